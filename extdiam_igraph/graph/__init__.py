@@ -1,0 +1,1 @@
+"""Graphs as compact arrays: ids, weights, adjacency lists and components."""

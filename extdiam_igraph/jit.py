@@ -1,0 +1,97 @@
+"""Numba, imported and run only when it pays.
+
+Loading Numba takes over half a second and a first compile takes several, so a `kernel` runs as
+plain Python until the arrays it has been given add up to more than that would cost.
+"""
+
+import functools
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+#: Array elements that one kernel may be given, over all calls, before it is compiled.
+interpreter_budget = 100_000
+#: Whether a compile is announced on a terminal.
+announce_compiles = True
+
+
+def compiled(function: Function) -> Function:
+    """Hand `function` to Numba now. For modules that only the compiled engine imports."""
+    import numba
+
+    _watch_compiles()
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Mark a loop over arrays that Python calls. It may call `helper`s, but no other `kernel`."""
+    return cast(Function, _Kernel(function))
+
+
+def helper(function: Function) -> Function:
+    """Mark a step of a `kernel`: it is compiled exactly when its caller is."""
+    return cast(Function, _Helper(function))
+
+
+def numba_is_loaded() -> bool:
+    """Whether this process has already paid for importing Numba."""
+    return "numba" in sys.modules
+
+
+class _Helper:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+
+    @functools.cached_property
+    def _dispatcher(self) -> Any:
+        return compiled(self._function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What Numba takes this object for when compiled code refers to it."""
+        return self._dispatcher._numba_type_
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._function(*arguments)
+
+
+class _Kernel(_Helper):
+    _elements_seen = 0
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._elements_seen < interpreter_budget:
+            self._elements_seen += sum(a.size for a in arguments if isinstance(a, np.ndarray))
+            if self._elements_seen < interpreter_budget:
+                return self._function(*arguments)
+        return self._dispatcher(*arguments)
+
+
+@functools.cache
+def _watch_compiles() -> None:
+    """Say once, on a terminal, that the wait is a compile. Cached kernels raise no such event."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, started: Any) -> None:
+            module = started.data["dispatcher"].py_func.__module__ or ""
+            if self.announced or not module.startswith("extdiam_igraph"):
+                return
+            self.announced = True
+            if announce_compiles and sys.stderr is not None and sys.stderr.isatty():
+                print("Compiling kernels; later runs reuse them.", file=sys.stderr)
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
