@@ -1,0 +1,21 @@
+"""What every connector hands over."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from extdiam_igraph import PreparedGraph
+
+
+@dataclass
+class LoadedGraph:
+    """A graph, with what the user should be told about how it was read."""
+
+    graph: PreparedGraph
+    #: The edge attribute that holds the requested weight.
+    weight: str | None = None
+    #: For the summary: the format, the columns that were used, and the like.
+    origin: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)

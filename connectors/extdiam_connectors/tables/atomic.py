@@ -1,0 +1,116 @@
+"""Files that appear whole or not at all."""
+
+import errno
+import os
+import secrets
+import shutil
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import FrameType
+
+from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.tables.files import is_remote, local_path, shown
+from extdiam_connectors.tables.options import Location
+from extdiam_igraph import InputError
+
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, None)
+_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+#: Each temporary file that is not yet in place, and the process that is writing it.
+_unfinished: dict[Path, int] = {}
+
+
+@contextmanager
+def atomic_output(path: Location) -> Iterator[Path]:
+    """Give a temporary path, with the same extension, that replaces `path` on success."""
+    with write_errors(path), staged(path) as temporary:
+        yield temporary
+
+
+@contextmanager
+def staged(path: Location, *, publish: bool = True) -> Iterator[Path]:
+    """Do as `atomic_output`, but pass on the errors of the caller's own block unchanged."""
+    target = output_path(path)
+    temporary = target.with_name(f".extdiam-{secrets.token_hex(6)}{Path(path).suffix}")
+    with _tidy_on_termination():
+        try:
+            _unfinished[temporary] = os.getpid()
+            with write_errors(path):
+                temporary.touch(exist_ok=False)
+                if target.exists():
+                    shutil.copymode(target, temporary)
+            yield temporary
+            if publish:
+                with write_errors(path):
+                    # A network or copy-on-write disk may say that it is full only now.
+                    with temporary.open("rb+") as written:
+                        os.fsync(written.fileno())
+                    temporary.replace(target)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+            del _unfinished[temporary]
+
+
+def output_path(path: Location) -> Path:
+    """Return the file that a write to `path` would replace, or refuse it."""
+    if is_remote(path):
+        raise InputError(
+            f"Cannot write to {shown(path)}: output goes to a local file. Copy it there afterwards."
+        )
+    target = Path(os.path.realpath(local_path(path)))
+    with write_errors(path):
+        if not target.parent.is_dir():
+            cause = "its folder does not exist. Create it, or choose another path"
+        elif target.exists() and not target.is_file():
+            cause = "it is a folder or a device. Give the name of a file"
+        elif target.exists() and not os.access(target, os.W_OK):
+            cause = "the file is read-only. Choose another path"
+        else:
+            return target
+    raise InputError(f"Cannot write {shown(path)}: {cause}.")
+
+
+@contextmanager
+def write_errors(path: Location) -> Iterator[None]:
+    """Turn the system's errors into one message about `path`."""
+    try:
+        yield
+    except OSError as error:
+        cause = f"Cannot write {shown(path)}: {os.strerror(error.errno) if error.errno else error}."
+        if error.errno in _DISK_FAULTS:
+            raise ConnectorError(f"{cause} Free some space, or write to another disk.") from error
+        raise InputError(f"{cause} Choose a path that you may write to.") from error
+
+
+@contextmanager
+def _tidy_on_termination() -> Iterator[None]:
+    """Catch the signals that would end the process without running any `finally` block.
+
+    A program that handles them itself is left alone, and only the main thread may set handlers.
+    """
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    catchable = _ENDING_SIGNALS if on_main_thread else []
+    unhandled = [number for number in catchable if signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in unhandled:
+            signal.signal(number, _tidy_and_end)
+        yield
+    finally:
+        for number in unhandled:
+            if signal.getsignal(number) is _tidy_and_end:
+                signal.signal(number, signal.SIG_DFL)
+
+
+def _tidy_and_end(number: int, _: FrameType | None) -> None:
+    for temporary, writer in list(_unfinished.items()):
+        if writer == os.getpid():
+            with suppress(OSError):
+                temporary.unlink()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    # The first process of a container outlives a signal that it does not handle.
+    os._exit(128 + number)

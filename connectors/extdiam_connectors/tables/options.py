@@ -1,0 +1,73 @@
+"""The choices that a table may leave open."""
+
+import io
+import os
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from extdiam_igraph import InputError
+
+#: A path, folder, glob or URI, or an Arrow table in memory.
+Source: TypeAlias = Any
+Location: TypeAlias = str | os.PathLike[str]
+
+#: The delimiter that stands for any run of spaces and tabs.
+WHITESPACE = "whitespace"
+FORMATS = ("parquet", "arrow", "text", "graphml", "gml", "pajek")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, " ": WHITESPACE}
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """How to read an edge table. None means: work it out, or refuse if that is unclear.
+
+    Each field is the command-line flag of the same name.
+    """
+
+    #: A column is given by its name, or by its number counted from 1.
+    source_column: str | None = None
+    target_column: str | None = None
+    weight: str | None = None
+    #: A table or list of more ids.
+    nodes: Source | None = None
+    group_by: str | None = None
+    #: One of FORMATS.
+    format: str | None = None
+    #: A Python codec name, such as cp1252.
+    encoding: str | None = None
+    #: One character, "tab" or "whitespace".
+    delimiter: str | None = None
+    #: --header or --no-header: whether the first row holds the column names.
+    header: bool | None = None
+    #: How many lines above the table to pass over.
+    skip_lines: int = 0
+    #: The characters that start a comment line, or "none".
+    comment: str | None = None
+    #: The decimal mark of weights: "." or ",".
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.delimiter in _DELIMITER_NAMES:
+            object.__setattr__(self, "delimiter", _DELIMITER_NAMES[self.delimiter])
+        if self.delimiter not in (None, WHITESPACE, "\t") and not _is_mark(self.delimiter):
+            raise InputError("--delimiter takes one punctuation mark, 'tab' or 'whitespace'.")
+        if self.comment not in (None, "none") and not all(map(_is_mark, self.comment or [""])):
+            raise InputError("--comment takes punctuation marks, such as '#%', or 'none'.")
+        if self.format not in (None, *FORMATS):
+            raise InputError(f"--format takes one of: {', '.join(FORMATS)}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError("--decimal takes '.' or ','.")
+        if self.skip_lines < 0:
+            raise InputError("--skip-lines takes a number of lines, 0 or more.")
+        try:
+            io.TextIOWrapper(io.BytesIO(), "utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, ValueError):
+            raise InputError(
+                f"--encoding {self.encoding!r} is not known. Give a name such as utf-8 or cp1252."
+            ) from None
+
+
+def _is_mark(text: str | None) -> bool:
+    if text is None or len(text) != 1:
+        return False
+    return text.isascii() and not text.isalnum() and text not in '" \t\r\n\0'

@@ -1,0 +1,109 @@
+"""How large a graph may be, and whether it fits in the memory at hand."""
+
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+from extdiam_igraph.errors import InputError
+
+#: Vertex numbers, and positions in a list that holds each edge twice, are 32-bit integers.
+MAX_VERTICES = 2**31 - 3
+MAX_EDGES = 2**30 - 1
+
+_PROGRAM_BYTES = 300_000_000
+_VERTEX_BYTES = 200
+_EDGE_BYTES = 40
+_DIRECTED_EDGE_BYTES = 56
+_WEIGHT_BYTES = 40
+#: A graph that needs less than this is not worth a look at the system's files.
+_SMALL_GRAPH_BYTES = 32_000_000
+
+_PROC = Path("/proc")
+_CGROUPS = Path("/sys/fs/cgroup")
+#: The files of a control group that hold its limit and its use, and the prefix of its totals.
+_CGROUP_V1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
+_CGROUP_V2 = ("memory.max", "memory.current", "")
+
+
+def memory_needed(
+    vertices: int, edges: int, *, weighted: bool = False, directed: bool = False
+) -> int:
+    """Estimate the peak bytes of a process that reads and analyses such a graph."""
+    edge_bytes = _DIRECTED_EDGE_BYTES if directed else _EDGE_BYTES
+    if weighted:
+        edge_bytes += _WEIGHT_BYTES
+    return _PROGRAM_BYTES + _VERTEX_BYTES * int(vertices) + edge_bytes * int(edges)
+
+
+def memory_available() -> int:
+    """Return the bytes this process may still take: the least that machine and container allow."""
+    return max(0, min([_machine_room(), *_container_rooms()]))
+
+
+def check_size(
+    vertices: int, edges: int, *, weighted: bool = False, directed: bool = False
+) -> None:
+    """Refuse a graph that is past the limits or the memory at hand.
+
+    Pass 0 vertices while only the number of edges is known.
+    """
+    for count, limit, noun in (vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges"):
+        if count > limit:
+            raise InputError(
+                f"The graph has {count:,} {noun}, and the limit is {limit:,}. "
+                "Filter it, or split it into groups that are graphs of their own."
+            )
+    needed = memory_needed(vertices, edges, weighted=weighted, directed=directed)
+    if needed - _PROGRAM_BYTES < _SMALL_GRAPH_BYTES:
+        return
+    # The estimate covers the program and the edges, which the process may hold already.
+    held = min(_counters(_PROC / "self/status").get("RssAnon", 0) * 1024, needed // 2)
+    at_hand = memory_available() + held
+    if needed > at_hand:
+        size = f"{vertices:,} vertices and {edges:,} edges" if vertices else f"{edges:,} edges"
+        raise InputError(
+            f"A graph of {size} needs about {needed / 1e9:.2f} GB of memory, and "
+            f"{at_hand / 1e9:.2f} GB is at hand. Free some, raise the container's limit, "
+            "or filter the graph."
+        )
+
+
+def _machine_room() -> int:
+    kibibytes = _counters(_PROC / "meminfo").get("MemAvailable")
+    if kibibytes is not None:
+        return kibibytes * 1024
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        return sys.maxsize
+
+
+def _container_rooms() -> Iterator[int]:
+    """Yield what is left under the limit of each control group that holds this process."""
+    for line in _text(_PROC / "self/cgroup").splitlines():
+        _, controllers, name = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        root = _CGROUPS / "memory" if controllers else _CGROUPS
+        limit_file, usage_file, total = _CGROUP_V1 if controllers else _CGROUP_V2
+        group = PurePosixPath(name.lstrip("/"))
+        # A limit may be set on any ancestor, and a container sees its own group as the root.
+        for folder in (root / ancestor for ancestor in (group, *group.parents)):
+            limit, usage = _text(folder / limit_file), _text(folder / usage_file)
+            if limit.isdigit() and usage.isdigit():
+                counters = _counters(folder / "memory.stat")
+                cache = sum(counters.get(f"{total}{use}_file", 0) for use in ("active", "inactive"))
+                yield int(limit) - int(usage) + cache
+
+
+def _counters(path: Path) -> dict[str, int]:
+    rows = (line.replace(":", " ").split() for line in _text(path).splitlines())
+    return {row[0]: int(row[1]) for row in rows if len(row) > 1 and row[1].isdigit()}
+
+
+def _text(path: Path) -> str:
+    try:
+        return os.fsdecode(path.read_bytes()).strip()
+    except OSError:
+        return ""
