@@ -6,7 +6,9 @@ plain Python until the arrays it has been given add up to more than that would c
 
 import functools
 import sys
+import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -17,18 +19,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 interpreter_budget = 100_000
 #: Whether a compile is announced on a terminal.
 announce_compiles = True
+#: A kernel given this many array elements may run for a noticeable part of a second.
+_LONG_CALL = 20_000_000
 
 
 def compiled(function: Function) -> Function:
-    """Hand `function` to Numba now. For modules that only the compiled engine imports."""
-    import numba
+    """Hand Numba a `function` that allocates nothing, so that its arrays need no reference counts.
 
-    _watch_compiles()
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-        return cast(Function, numba.njit(**options)(function))
+    For modules that only the compiled engine imports.
+    """
+    return cast(Function, _dispatcher(function, _nrt=False))
 
 
 def kernel(function: Function) -> Function:
@@ -41,9 +41,15 @@ def helper(function: Function) -> Function:
     return cast(Function, _Helper(function))
 
 
-def numba_is_loaded() -> bool:
-    """Whether this process has already paid for importing Numba."""
-    return "numba" in sys.modules
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    import numba
+
+    _watch_compiles()
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return numba.njit(**options)(function)
 
 
 class _Helper:
@@ -53,7 +59,7 @@ class _Helper:
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
-        return compiled(self._function)
+        return _dispatcher(self._function)
 
     @property
     def _numba_type_(self) -> Any:
@@ -68,11 +74,27 @@ class _Kernel(_Helper):
     _elements_seen = 0
 
     def __call__(self, *arguments: Any) -> Any:
+        elements = sum(a.size for a in arguments if isinstance(a, np.ndarray))
+        self._elements_seen += elements
         if self._elements_seen < interpreter_budget:
-            self._elements_seen += sum(a.size for a in arguments if isinstance(a, np.ndarray))
-            if self._elements_seen < interpreter_budget:
-                return self._function(*arguments)
-        return self._dispatcher(*arguments)
+            return self._function(*arguments)
+        if elements < _LONG_CALL:
+            return self._dispatcher(*arguments)
+        return _call_aside(self._dispatcher, arguments)
+
+
+def _call_aside(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Call `function` in a thread that can be abandoned: compiled code does not see Ctrl-C."""
+    outcome: Future[Any] = Future()
+
+    def call() -> None:
+        try:
+            outcome.set_result(function(*arguments))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=call, daemon=True).start()
+    return outcome.result()
 
 
 @functools.cache

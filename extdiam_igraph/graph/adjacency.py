@@ -70,6 +70,15 @@ class Adjacency:
         """The same graph with every arc turned round."""
         return self.from_edges(self.n, self.neighbors, self.tails(), self.weights, symmetric=False)
 
+    def window(self, span: slice) -> Adjacency:
+        """The subgraph on a range of vertices that no arc leaves. From 0, it shares all memory."""
+        offsets = self.offsets[span.start : span.stop + 1]
+        arcs = slice(offsets[0], offsets[-1])
+        weights = None if self.weights is None else self.weights[arcs]
+        if not span.start:
+            return Adjacency(offsets, self.neighbors[arcs], weights)
+        return Adjacency(offsets - offsets[0], self.neighbors[arcs] - span.start, weights)
+
     def induced(self, vertices: Indices) -> Adjacency:
         """The subgraph on the distinct `vertices`, in which `vertices[i]` is numbered `i`."""
         vertices = np.ascontiguousarray(vertices, np.int32)

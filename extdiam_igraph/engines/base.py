@@ -1,0 +1,105 @@
+"""What a method may ask of an engine."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+
+#: What the Python around one search or sweep costs, in modelled seconds.
+CALL_SECONDS = 30e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """The weak components, largest first; equal ones in order of their lowest original vertex."""
+
+    starts: Ints
+    #: The vertices component by component, or None if they are numbered that way already.
+    order: Ints | None = None
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.starts)
+
+    def members(self, first: int, last: int) -> slice | Ints:
+        """The vertices of components `first .. last - 1`, in rising order."""
+        span = slice(int(self.starts[first]), int(self.starts[last]))
+        return span if self.order is None else np.sort(self.order[span])
+
+    def spread(self, values: Lengths) -> Lengths:
+        """One value for each component, as one value for each vertex."""
+        grouped = np.repeat(values, self.sizes)
+        if self.order is None:
+            return grouped
+        by_vertex = np.empty_like(grouped)
+        by_vertex[self.order] = grouped
+        return by_vertex
+
+
+class Engine(ABC):
+    """Searches in one graph, whose vertices are `0 .. n-1`.
+
+    Costs are modelled from counts of steps, not read off a clock, so that a run makes the same
+    choices every time.
+    """
+
+    name: str
+    n: int
+    arcs: int
+    directed: bool
+    weighted: bool
+    #: The caller's number for each vertex.
+    origin: Ints
+    #: The modelled seconds of one search, and of all this engine's work so far.
+    search_seconds: float
+    spent: float = 0.0
+    #: The searches that `distances` can run for the price of one.
+    parallel_searches: int = 1
+    #: The sources that share the cost of one pass in `sweep`, and that keep all workers busy.
+    lanes: int = 1
+    round_size: int
+
+    @property
+    @abstractmethod
+    def degrees(self) -> Ints:
+        """The arcs out of each vertex. Loops and repeats may count."""
+
+    @property
+    @abstractmethod
+    def adjacency(self) -> Adjacency:
+        """The arcs out of each vertex."""
+
+    @abstractmethod
+    def distances(self, sources: Sequence[int], *, backward: bool = False) -> list[Lengths]:
+        """For each source, the distances from it (to it, if `backward`); -1 where there is no path."""
+
+    @abstractmethod
+    def sweep(
+        self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
+    ) -> Lengths:
+        """The greatest distance from (or to) each of the distinct `sources`.
+
+        `farthest[v]` is raised to the greatest distance between a source and `v`.
+        """
+
+    def sweep_seconds(self, count: int, width: float) -> float:
+        """The likely cost of sweeping `count` sources that lie at most `width` apart."""
+        return count * self.search_seconds
+
+    @abstractmethod
+    def restricted(self, vertices: slice | Indices) -> Engine:
+        """An engine for the subgraph on `vertices`, which rise. A slice is whole components."""
+
+    @abstractmethod
+    def components(self) -> Components:
+        """The weak components."""
+
+    @abstractmethod
+    def strong_components(self) -> Ints:
+        """A label for each vertex's strong component; no arc leads to a higher label."""

@@ -1,0 +1,143 @@
+"""Breadth-first search that switches direction (Beamer, Asanović and Patterson, SC 2012)."""
+
+from extdiam_igraph.engines.kernels.vectors import BLOCK, at, copy_block
+from extdiam_igraph.graph.arrays import Indices, Ints
+from extdiam_igraph.jit import compiled
+
+#: Neighbours gathered before they are filtered. `staging` holds this many and a block more.
+STAGED = 2048
+#: Go bottom-up once the frontier has over 1/8 of the arcs and vertices that are left.
+_BOTTOM_UP_SHARE = 8
+
+
+@compiled
+def breadth_first(
+    offsets: Indices,
+    neighbors: Indices,
+    back_offsets: Indices,
+    back_neighbors: Indices,
+    source: int,
+    distances: Ints,
+    seen: Indices,
+    queue: Indices,
+    waiting: Indices,
+    staging: Indices,
+) -> int:
+    """Fill `distances` with hops from `source`, -1 where unreached. Return the steps taken."""
+    n = seen.size
+    for vertex in range(n):
+        seen[vertex] = 0
+    seen[source] = 1
+    queue[0] = source
+    head, tail, level = 0, 1, 0
+    arcs_left, waiting_count, steps = neighbors.size, -1, 0
+    while head < tail:
+        frontier_arcs = 0
+        for place in range(head, tail):
+            vertex = queue[at(place)]
+            distances[vertex] = level
+            frontier_arcs += offsets[vertex + 1] - offsets[vertex]
+        arcs_left -= frontier_arcs
+        if tail == n:
+            break
+        if frontier_arcs * _BOTTOM_UP_SHARE > arcs_left + 2 * (n - tail) + 2 * (tail - head) * 8:
+            if waiting_count < 0:
+                waiting_count = _list_unseen(seen, waiting)
+            found, waiting_count, scanned = _step_up(
+                back_offsets, back_neighbors, seen, waiting, waiting_count, queue, tail
+            )
+        else:
+            found = _step_down(offsets, neighbors, seen, queue, head, tail, staging)
+            scanned = frontier_arcs
+        steps += scanned
+        head, tail, level = tail, found, level + 1
+    if tail < n:
+        for vertex in range(n):
+            distances[vertex] = distances[vertex] if seen[vertex] else -1
+    return steps + 2 * tail + n // 8
+
+
+@compiled
+def _enqueue_unseen(
+    candidates: Indices, first: int, last: int, seen: Indices, queue: Indices, tail: int
+) -> int:
+    """Whether a vertex is new cannot be predicted, so each is written and only new ones kept."""
+    for place in range(first, last):
+        vertex = candidates[at(place)]
+        queue[at(tail)] = vertex
+        tail += 1 - seen[vertex]
+        seen[vertex] = 1
+    return tail
+
+
+@compiled
+def _step_down(
+    offsets: Indices,
+    neighbors: Indices,
+    seen: Indices,
+    queue: Indices,
+    head: int,
+    end: int,
+    staging: Indices,
+) -> int:
+    """Queue the frontier's unseen neighbours and return the new end of the queue.
+
+    Short lists are joined by fixed-size copies first, since a loop over each would end in a
+    mispredicted branch.
+    """
+    tail = end
+    while head < end:
+        staged = 0
+        while head < end and staged < STAGED:
+            vertex = queue[at(head)]
+            head += 1
+            first, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
+            if last - first <= BLOCK and first + BLOCK <= neighbors.size:
+                copy_block(staging, staged, neighbors, first)
+                staged += last - first
+            else:
+                tail = _enqueue_unseen(neighbors, first, last, seen, queue, tail)
+        tail = _enqueue_unseen(staging, 0, staged, seen, queue, tail)
+    return tail
+
+
+@compiled
+def _list_unseen(seen: Indices, waiting: Indices) -> int:
+    count = 0
+    for vertex in range(seen.size):
+        waiting[at(count)] = vertex
+        count += 1 - seen[vertex]
+    return count
+
+
+@compiled
+def _step_up(
+    offsets: Indices,
+    neighbors: Indices,
+    seen: Indices,
+    waiting: Indices,
+    waiting_count: int,
+    queue: Indices,
+    end: int,
+) -> tuple[int, int, int]:
+    """Queue the waiting vertices that have a seen neighbour, which can only be in the frontier.
+
+    Return the new end of the queue, the number still waiting and the steps taken.
+    """
+    tail, kept, scanned = end, 0, 0
+    for place in range(waiting_count):
+        vertex = waiting[place]
+        if seen[vertex]:
+            continue
+        arc, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
+        while arc < last and not seen[neighbors[at(arc)]]:
+            arc += 1
+        scanned += arc - offsets[vertex] + 3
+        found = 1 if arc < last else 0
+        queue[at(tail)] = vertex
+        waiting[at(kept)] = vertex
+        tail += found
+        kept += 1 - found
+    for place in range(end, tail):
+        seen[queue[at(place)]] = 1
+    return tail, kept, scanned

@@ -1,0 +1,142 @@
+"""The engine in which every distance query is one of igraph's C searches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import igraph
+import numpy as np
+
+from extdiam_igraph.engines.base import CALL_SECONDS, Components, Engine
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.graph.prepared import Mode, PreparedGraph, build_igraph, edge_arrays
+from extdiam_igraph.graph.weights import Weights
+
+#: Modelled seconds for each arc and vertex of a search that returns its distances.
+_ARC_SECONDS, _VERTEX_SECONDS = 12e-9, 90e-9
+_DIJKSTRA_FACTOR = 3
+#: A round of searches should take about this long, since igraph reports no progress within one.
+_ROUND_SECONDS = 0.1
+_OPPOSITE: dict[Mode, Mode] = {"all": "all", "out": "in", "in": "out"}
+
+
+class Outgrown(Exception):
+    """The searches still to come would repay a move to the compiled engine."""
+
+
+@dataclass
+class Allowance:
+    """The modelled seconds that igraph may still spend, over all components."""
+
+    seconds: float
+
+    def spend(self, seconds: float) -> None:
+        self.seconds -= seconds
+        if self.seconds < 0:
+            raise Outgrown
+
+
+class IgraphEngine(Engine):
+    name = "igraph"
+
+    def __init__(
+        self, graph: igraph.Graph, mode: Mode, weighted: bool, origin: Ints, allowance: Allowance
+    ) -> None:
+        self._graph, self._mode, self._allowance = graph, mode, allowance
+        self._weights = graph.es["weight"] if weighted and graph.ecount() else None
+        self.directed, self.weighted, self.origin = mode != "all", weighted, origin
+        self.n, self.arcs = graph.vcount(), graph.ecount() * (1 if self.directed else 2)
+        self.search_seconds = search_seconds(self.n, self.arcs, weighted)
+        self.round_size = min(256, 1 + int(_ROUND_SECONDS / self.search_seconds))
+
+    @classmethod
+    def for_graph(
+        cls, graph: PreparedGraph, mode: Mode, weights: Weights | None, allowance: Allowance
+    ) -> IgraphEngine:
+        origin = np.arange(graph.vcount(), dtype=np.int32)
+        if weights is None and graph._borrowed is not None:
+            return cls(graph._borrowed, mode, False, origin, allowance)
+        tails, heads, lengths = graph._arcs(mode, weights)
+        built = build_igraph(graph.vcount(), tails, heads, directed=mode != "all")
+        if weights is not None:
+            built.es["weight"] = lengths.tolist()
+        return cls(built, "all" if mode == "all" else "out", weights is not None, origin, allowance)
+
+    @cached_property
+    def degrees(self) -> Ints:
+        return np.array(self._graph.degree(mode=self._mode), np.int32)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        tails, heads = edge_arrays(self._graph)[:: -1 if self._mode == "in" else 1]
+        weights = np.array(self._weights or [], np.float64) if self.weighted else None
+        return Adjacency.from_edges(self.n, tails, heads, weights, symmetric=not self.directed)
+
+    def distances(self, sources: Sequence[int], *, backward: bool = False) -> list[Lengths]:
+        self._spend(len(sources) * self.search_seconds)
+        mode = _OPPOSITE[self._mode] if backward else self._mode
+        rows = self._graph.distances(
+            [int(source) for source in sources],
+            mode=mode,
+            weights=self._weights,
+            algorithm="dijkstra" if self._weights else "auto",
+        )
+        table = np.array(rows, np.float64)
+        table[table == np.inf] = -1
+        return list(table if self.weighted else table.astype(np.int32))
+
+    def sweep(
+        self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
+    ) -> Lengths:
+        if farthest is not None:
+            table = np.array(self.distances(sources.tolist(), backward=backward))
+            np.maximum(farthest, table.max(axis=0), out=farthest)
+            return np.asarray(table.max(axis=1))
+        self._spend(sources.size * self.search_seconds * self._largest_share / 2)
+        mode = _OPPOSITE[self._mode] if backward else self._mode
+        values = self._graph.eccentricity(sources.tolist(), mode=mode, weights=self._weights)
+        return np.array(values, np.float64 if self.weighted else np.int32)
+
+    def restricted(self, vertices: slice | Indices) -> IgraphEngine:
+        kept = np.arange(self.n)[vertices] if isinstance(vertices, slice) else vertices
+        if kept.size == self.n:
+            return self
+        graph = self._graph.induced_subgraph(kept.tolist())
+        return IgraphEngine(graph, self._mode, self.weighted, self.origin[kept], self._allowance)
+
+    def components(self) -> Components:
+        labels = self._labels("weak")
+        _, lowest, sizes = np.unique(labels, return_index=True, return_counts=True)
+        ranked = np.lexsort((lowest, -sizes))
+        starts = np.append(0, np.cumsum(sizes[ranked])).astype(np.int32)
+        order = np.argsort(np.argsort(ranked)[labels], kind="stable").astype(np.int32)
+        return Components(starts, order)
+
+    def strong_components(self) -> Ints:
+        labels = self._labels("strong")
+        tails, heads = (labels[ends] for ends in edge_arrays(self._graph))
+        crossing = tails != heads
+        between = build_igraph(int(labels.max()) + 1, tails[crossing], heads[crossing], True)
+        sinks_first = between.topological_sorting(_OPPOSITE[self._mode])
+        return np.argsort(sinks_first).astype(np.int32)[labels]
+
+    @cached_property
+    def _largest_share(self) -> float:
+        """The most of the graph that one search can cover."""
+        return float(np.bincount(self._labels("weak")).max() / self.n)
+
+    def _labels(self, kind: str) -> Ints:
+        return np.array(igraph.GraphBase.connected_components(self._graph, kind), np.int32)
+
+    def _spend(self, seconds: float) -> None:
+        self._allowance.spend(seconds)
+        self.spent += seconds
+
+
+def search_seconds(n: int, arcs: int, weighted: bool) -> float:
+    """The modelled cost of one search that returns its distances."""
+    scan = arcs * _ARC_SECONDS + n * _VERTEX_SECONDS
+    return CALL_SECONDS + scan * (_DIJKSTRA_FACTOR if weighted else 1)

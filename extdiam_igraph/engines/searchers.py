@@ -1,0 +1,91 @@
+"""One thread's scratch arrays, and the kernel calls that use them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from extdiam_igraph.engines.kernels.bfs import STAGED, breadth_first
+from extdiam_igraph.engines.kernels.bit_parallel import sweep_batches
+from extdiam_igraph.engines.kernels.dijkstra import dijkstra_each
+from extdiam_igraph.engines.kernels.vectors import BLOCK, WIDE_WORDS
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths
+
+NARROW_LANES = 64
+WIDE_LANES = 64 * WIDE_WORDS
+_CACHE_LINE_WORDS = 8
+
+
+class HopSearcher:
+    """Breadth-first searches along `forward`. Each call also returns the steps that it took."""
+
+    def __init__(self, forward: Adjacency, backward: Adjacency, stop: Indices) -> None:
+        self._n = forward.n
+        self._graph = (*_unsigned(forward), *_unsigned(backward))
+        self._stop = stop
+        self._rows: dict[int, tuple[Indices, Indices, Indices]] = {}
+
+    def distances(self, source: int) -> tuple[Ints, int]:
+        distances = np.empty(self._n, np.int32)
+        return distances, breadth_first(*self._graph, source, distances, *self._single_scratch)
+
+    def sweep(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Ints, int]:
+        if lanes not in self._rows:
+            seen, incoming = _zero_rows(self._n + 1, lanes), _zero_rows(self._n + 1, lanes)
+            self._rows = {lanes: (seen, incoming, seen.reshape(-1))}
+        eccentricities = np.empty(sources.size, np.int32)
+        steps = sweep_batches(
+            *self._graph,
+            sources.astype(np.uint32),
+            eccentricities,
+            farthest,
+            *self._rows[lanes],
+            *self._batch_scratch,
+            self._stop,
+        )
+        return eccentricities, steps
+
+    @cached_property
+    def _single_scratch(self) -> tuple[Indices, ...]:
+        seen = np.empty(self._n, np.uint8)
+        return seen, *_lists(2, self._n), np.empty(STAGED + 2 * BLOCK, np.uint32)
+
+    @cached_property
+    def _batch_scratch(self) -> tuple[Indices, ...]:
+        return np.zeros(self._n, np.uint8), np.zeros(self._n, np.uint8), *_lists(4, self._n)
+
+
+class WeightSearcher:
+    """Dijkstra searches along `forward`. Each call also returns the steps that it took."""
+
+    def __init__(self, forward: Adjacency, stop: Indices) -> None:
+        self._n = n = forward.n
+        self._graph = (*_unsigned(forward), forward.weights)
+        self._scratch = (np.full(n, -1.0), np.empty(n + 1), *_lists(3, n), stop)
+
+    def distances(self, source: int) -> tuple[Floats, int]:
+        distances = np.full(self._n, -1.0)
+        return distances, self.sweep(np.array([source]), distances, 1)[1]
+
+    def sweep(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Floats, int]:
+        eccentricities = np.empty(sources.size)
+        arguments = (*self._graph, sources.astype(np.uint32), eccentricities, farthest)
+        return eccentricities, dijkstra_each(*arguments, *self._scratch)  # type: ignore[arg-type]
+
+
+def _unsigned(adjacency: Adjacency) -> tuple[Indices, Indices]:
+    return adjacency.offsets.view(np.uint32), adjacency.neighbors.view(np.uint32)
+
+
+def _lists(count: int, n: int) -> list[Indices]:
+    """Room for every vertex, and for the one that a branch-free append writes past the end."""
+    return [np.empty(n + 1, np.uint32) for _ in range(count)]
+
+
+def _zero_rows(rows: int, lanes: int) -> Indices:
+    """Rows of `lanes` bits. A wide row is exactly one cache line."""
+    words = lanes // 64
+    memory = np.zeros(rows * words + _CACHE_LINE_WORDS, np.uint64)
+    skip = -(memory.ctypes.data // 8) % _CACHE_LINE_WORDS
+    aligned = memory[skip : skip + rows * words]
+    return aligned if words == 1 else aligned.reshape(rows, words)

@@ -1,0 +1,37 @@
+"""Numbers between Arrow and NumPy by their buffers: pyarrow's own converters import pandas."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+
+def as_arrow(numbers: NDArray[Any]) -> pa.Array:
+    """An Arrow array over the memory of a flat NumPy array of numbers."""
+    numbers = np.ascontiguousarray(numbers, numbers.dtype.newbyteorder("="))
+    kind = pa.from_numpy_dtype(numbers.dtype)
+    return pa.Array.from_buffers(kind, numbers.size, [None, pa.py_buffer(numbers)])
+
+
+def numpy_type(kind: pa.DataType) -> np.dtype[Any]:
+    """The NumPy type of an Arrow integer or float type."""
+    letter = "f" if pa.types.is_floating(kind) else "i" if pa.types.is_signed_integer(kind) else "u"
+    return np.dtype(f"{letter}{kind.byte_width}")
+
+
+def as_numpy(chunk: pa.Array) -> NDArray[Any]:
+    """A view of an Arrow array of integers or floats that has no nulls."""
+    kind = numpy_type(chunk.type)
+    if not len(chunk):
+        return np.empty(0, kind)
+    return np.frombuffer(chunk.buffers()[1], kind, len(chunk), chunk.offset * kind.itemsize)
+
+
+def chunked(column: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
+    return column if isinstance(column, pa.ChunkedArray) else pa.chunked_array([column])
+
+
+def first_null(column: pa.ChunkedArray) -> int:
+    """The position of the first null in a column that has one."""
+    return int(np.argmax(column.is_null().to_numpy()))

@@ -1,0 +1,123 @@
+"""Edge weights, checked once, and the rules for comparing their sums."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extdiam_igraph.errors import InputError
+from extdiam_igraph.graph.arrays import Floats, Mask
+
+#: Two float eccentricities tie when they differ by at most this share of the larger.
+TIE = 1e-9
+#: Float bounds this close have met: sums of the same weights in another order differ by less.
+ROUNDING_NOISE = 1e-12
+#: Float results keep this many significant digits, which hides the order of summation.
+SIGNIFICANT_DIGITS = 11
+#: Below this, floats hold every integer, so sums of whole numbers are exact.
+EXACT_BELOW = 2.0**53
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """One non-negative length for each edge."""
+
+    values: Floats
+    #: Selects the edges that count. An infinite weight is no edge.
+    finite: Mask | slice
+    #: The sum of the finite weights, which no distance exceeds.
+    total: float
+    #: The weights were given as integers, so the results are integers.
+    integer_typed: bool
+    #: Sums may round, so results are compared and reported by the rules above.
+    inexact: bool
+
+    @classmethod
+    def check(cls, given: Any, edges: int) -> Weights:
+        """Refuse anything but `edges` non-negative numbers."""
+        typed = _numbers(given)
+        if typed.shape != (edges,):
+            raise InputError(
+                f"There are {typed.size:,} weights for {edges:,} edges. Give a flat list with one "
+                "weight for each edge."
+            )
+        values = typed.astype(np.float64)
+        if not values.min(initial=0) >= 0:
+            edge = int(np.argmin(values >= 0))
+            raise _bad_weight(edge, "NaN" if np.isnan(values[edge]) else f"negative ({typed[edge]})")
+        finite = values < np.inf if values.max(initial=0) == np.inf else slice(None)
+        with np.errstate(over="ignore"):
+            total = float(values[finite].sum())
+        if total > np.finfo(np.float64).max / 4:
+            raise InputError("The weights are too large to add up. Use infinity for 'no edge'.")
+        integer_typed = typed.dtype.kind != "f"
+        exact = integer_typed or (total < EXACT_BELOW and bool((values == values.round()).all()))
+        return cls(values, finite, total, integer_typed, not exact)
+
+    @property
+    def has_infinite(self) -> bool:
+        return not isinstance(self.finite, slice)
+
+    def reported(self, lengths: Floats) -> Floats:
+        """Distances as the caller gets them."""
+        if not self.inexact:
+            return lengths
+        exponent = np.floor(np.log10(lengths, where=lengths > 0, out=np.zeros(lengths.shape)))
+        shift = np.minimum(SIGNIFICANT_DIGITS - 1 - exponent, 308)
+        # Positive powers of ten are exact floats and negative ones are not: hence two factors.
+        up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)
+        return np.asarray((lengths * up / down).round() * down / up)
+
+    def check_exact(self, longest: float) -> None:
+        """Refuse to report a sum of integers that a float may have rounded."""
+        if self.integer_typed and longest >= EXACT_BELOW:
+            raise InputError(
+                "A distance reaches 2**53, past which integer weights are not summed exactly. "
+                "Use a larger unit, or give the weights as floats to get rounded results."
+            )
+
+
+def named_weights(name: str, attributes: Mapping[str, Any]) -> Any:
+    """The edge attribute `name`."""
+    if name not in attributes:
+        known = ", ".join(map(repr, attributes)) or "none"
+        raise InputError(f"There is no edge attribute {name!r} to weigh by. The graph has: {known}.")
+    return attributes[name]
+
+
+def _numbers(given: Any) -> NDArray[Any]:
+    """The weights as an array of integers or floats."""
+    if hasattr(given, "null_count") and hasattr(given, "to_pylist"):  # Arrow
+        given = given.to_pylist() if given.null_count else given.to_numpy(zero_copy_only=False)
+    if isinstance(given, bytes | Mapping) or not isinstance(given, Iterable):
+        raise InputError("Weights must be a list of numbers or the name of an edge attribute.")
+    if isinstance(given, np.ma.MaskedArray):
+        given = given.tolist()
+    if not isinstance(given, np.ndarray):
+        given = list(given)
+    try:
+        values = np.asarray(given)
+        if values.dtype.kind in "biuf":
+            return values
+    except ValueError:  # Ragged lists; the loop below names the first.
+        pass
+    for edge, value in enumerate(given):
+        if not isinstance(value, numbers.Real | Decimal):
+            raise _bad_weight(edge, "missing" if value is None else f"not a number ({value!r:.40})")
+    values = np.array([float(value) for value in given])
+    if all(isinstance(value, numbers.Integral) for value in given):
+        return values.clip(-EXACT_BELOW, EXACT_BELOW).astype(np.int64)
+    return values
+
+
+def _bad_weight(edge: int, fault: str) -> InputError:
+    return InputError(
+        f"The weight of edge {edge} (row {edge + 1}) is {fault}. Every edge needs a weight of 0 or "
+        "more; infinity means no edge."
+    )

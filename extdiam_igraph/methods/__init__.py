@@ -1,0 +1,1 @@
+"""The ways to close the bounds, and `auto`, which chooses among them."""

@@ -1,0 +1,190 @@
+"""A graph with a lower and an upper bound on each eccentricity, which all methods share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from extdiam_igraph.engines.base import Engine
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
+from extdiam_igraph.graph.weights import ROUNDING_NOISE, TIE
+from extdiam_igraph.methods.run import Goal, Run
+
+__all__ = ["Goal", "Part"]
+
+_ALL = slice(None)
+#: Rounds of a sweep grow until one costs this many modelled seconds.
+_ROUND_SECONDS = 0.1
+
+
+class Part:
+    """Usually one component. `lower <= eccentricity <= upper` holds at every moment.
+
+    Every search goes through here, so that it is counted, tightens the bounds and checks the clock.
+    """
+
+    def __init__(
+        self, run: Run, engine: Engine, lower: Lengths, upper: Lengths, wanted: Mask | None = None
+    ) -> None:
+        self.run, self.engine, self.lower, self.upper = run, engine, lower, upper
+        #: The vertices that the caller asked about, if not all.
+        self.wanted = wanted
+        self.n, self.goal, self.tolerance = engine.n, run.goal, run.tolerance
+        self._parent: tuple[Part, slice | Indices, Indices | None] | None = None
+
+    @property
+    def adjacency(self) -> Adjacency:
+        return self.engine.adjacency
+
+    @property
+    def longest(self) -> Any:
+        """The longest distance seen so far, here or in an earlier component."""
+        return self.run.longest
+
+    # What the goal still needs
+
+    def enough(self, vertices: slice | Indices = _ALL) -> Any:
+        """The upper bounds at which `vertices` stop mattering. They never fall."""
+        noise = 1 + ROUNDING_NOISE if self.run.inexact else 1
+        if self.goal is Goal.DIAMETER:
+            return self.longest * noise + self.tolerance
+        met = self.lower[vertices] * noise if self.run.inexact else self.lower[vertices]
+        if self.goal is Goal.PERIPHERY:
+            return np.maximum(met, self.longest * (1 - 2 * TIE) if noise > 1 else self.longest - 1)
+        return met + self.tolerance if self.tolerance else met
+
+    def is_open(self, vertices: slice | Indices = _ALL) -> Mask:
+        """Whether the goal needs tighter bounds on each of `vertices`."""
+        noise, tie = (ROUNDING_NOISE, 2 * TIE) if self.run.inexact else (0, 0)
+        still: Mask
+        if self.goal is Goal.RADIUS:
+            still = self.lower[vertices] < self.run.shortest * (1 - noise) - self.tolerance
+        else:
+            still = self.upper[vertices] > self.enough(vertices)
+        if self.goal is Goal.CENTER:
+            still &= self.lower[vertices] <= self.run.shortest * (1 + tie)
+        return still if self.wanted is None else still & self.wanted[vertices]
+
+    def open_vertices(self) -> Indices:
+        """The vertices that are open, given all that has been written to the bounds."""
+        self.run.longest = max(self.run.longest, self.lower.max().item())
+        self.run.shortest = min(self.run.shortest, self.upper.min().item())
+        return np.flatnonzero(self.is_open())
+
+    # Searches
+
+    def search(self, source: int) -> Lengths:
+        """The distances from `source`."""
+        return self.search_each([source])[0]
+
+    def search_each(self, sources: Sequence[int], *, backward: bool = False) -> list[Lengths]:
+        """The distances from each source, or to it if `backward`; -1 where there is no path."""
+        self.run.workers.check_clock()
+        rows = self.engine.distances(sources, backward=backward)
+        for source, row in zip(sources, rows, strict=True):
+            self._learn(source, row, backward)
+        self.charge(len(sources))
+        return rows
+
+    def sweep(self, sources: Indices, *, backward: bool = False, spread: bool = False) -> None:
+        """Search from all the distinct `sources`, in rounds, keeping no rows of distances.
+
+        Forward, that settles the sources. Backward, it raises everyone's lower bound, as it also
+        does in an undirected graph if `spread` is set.
+        """
+        engine, done, size = self.engine, 0, self.engine.round_size
+        farthest = self.lower if backward or (spread and not engine.directed) else None
+        while done < sources.size:
+            self.run.workers.check_clock()
+            batch, before = sources[done : done + size], engine.spent
+            reach = engine.sweep(batch, backward=backward, farthest=farthest)
+            self.run.longest = max(self.run.longest, reach.max().item())
+            if not (backward and engine.directed):
+                self.lower[batch] = self.upper[batch] = reach
+                self.run.shortest = min(self.run.shortest, reach.min().item())
+            done += size
+            size *= 2 if engine.spent - before < _ROUND_SECONDS / 2 else 1
+            self.charge(batch.size)
+
+    def charge(self, passes: int = 1) -> None:
+        """Count searches, or other passes over the graph such as a LexBFS."""
+        self.run.searches += passes
+        if self.run.report_is_due():
+            self.report()
+
+    def cap(self, value: float) -> None:
+        """Record a proof that no eccentricity here exceeds `value`."""
+        np.minimum(self.upper, value, out=self.upper)
+
+    def _learn(self, source: int, row: Lengths, backward: bool) -> None:
+        run, origin = self.run, self.engine.origin
+        farthest = int(row.argmax())
+        reach = row[farthest].item()
+        run.longest = max(run.longest, reach)
+        if reach > run.witness_distance:
+            pair = int(origin[source]), int(origin[farthest])
+            run.witness, run.witness_distance = pair[::-1] if backward else pair, reach
+        if backward or not self.engine.directed:
+            np.maximum(self.lower, row, out=self.lower)
+        if not self.engine.directed:
+            # By the triangle inequality, e(v) and e(source) differ by at most d(source, v).
+            np.minimum(self.upper, row + reach, out=self.upper)
+            if not run.inexact:
+                np.maximum(self.lower, reach - row, out=self.lower)
+        if not (backward and self.engine.directed):
+            self.lower[source] = self.upper[source] = reach
+            run.shortest = min(run.shortest, reach)
+
+    # Smaller graphs with the same eccentricities
+
+    @contextmanager
+    def within(self, vertices: slice | Indices) -> Iterator[Part]:
+        """The part on `vertices`, which rise and are whole components."""
+        wanted = None if self.wanted is None else self.wanted[vertices]
+        bounds = self.lower[vertices], self.upper[vertices]
+        child = Part(self.run, self.engine.restricted(vertices), *bounds, wanted)
+        with self._lending(child, vertices, None):
+            yield child
+
+    @contextmanager
+    def merged(self, labels: Indices) -> Iterator[Part]:
+        """The subgraph on one vertex of each label, where equal labels share an eccentricity."""
+        _, kept = np.unique(labels, return_index=True)
+        stand_in = np.argsort(np.argsort(kept))[labels]
+        kept.sort()
+        lower, upper = self.lower[kept], self.upper[kept]
+        np.maximum.at(lower, stand_in, self.lower)
+        np.minimum.at(upper, stand_in, self.upper)
+        wanted = None if self.wanted is None else np.bincount(stand_in, self.wanted) > 0
+        child = Part(self.run, self.engine.restricted(kept), lower, upper, wanted)
+        with self._lending(child, _ALL, stand_in):
+            yield child
+
+    @contextmanager
+    def _lending(self, child: Part, place: slice | Indices, pick: Indices | None) -> Iterator[None]:
+        child._parent = self, place, pick
+        try:
+            yield
+        finally:
+            child._publish()
+
+    def _publish(self) -> Part | None:
+        """Copy the bounds to the part that this one was cut from, and return that."""
+        if self._parent is None:
+            return None
+        parent, place, pick = self._parent
+        parent.lower[place] = self.lower if pick is None else self.lower[pick]
+        parent.upper[place] = self.upper if pick is None else self.upper[pick]
+        return parent
+
+    def report(self) -> None:
+        """Tell the run how the whole graph stands."""
+        whole = self
+        while (parent := whole._publish()) is not None:
+            whole = parent
+        longest, bound = whole.lower.max(initial=0).item(), whole.upper.max(initial=0).item()
+        self.run.tell(int(np.count_nonzero(whole.is_open())), longest, max(longest, bound))
