@@ -1,0 +1,79 @@
+"""What a graph's ids stand for, kept as text so that it can travel with an igraph.Graph."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING
+
+from extdiam_connectors.neo4j.options import Neo4jOptions
+from extdiam_igraph import InputError
+
+if TYPE_CHECKING:
+    from extdiam_connectors.neo4j.connection import Connection
+
+_READ_OPTIONS = ("labels", "relationship_types", "query", "key", "weight")
+INTERNAL_IDS = ("id", "elementId")
+
+
+@dataclass(frozen=True)
+class Origin:
+    options: Neo4jOptions
+    id_kind: str
+    database: str
+    database_id: str
+    #: From before the read. While the server gives the same one, nothing has been committed.
+    bookmark: str
+    checksum: str
+
+    @property
+    def has_internal_ids(self) -> bool:
+        return self.id_kind in INTERNAL_IDS
+
+    def to_text(self) -> dict[str, str]:
+        record = asdict(replace(self, options=Neo4jOptions()))
+        record["options"] = {name: getattr(self.options, name) for name in _READ_OPTIONS}
+        ids = self.options.key if self.id_kind == "key" else f"{self.id_kind}(n)"
+        return {
+            "format": "neo4j",
+            "database": self.database,
+            "ids": "the query's values" if self.id_kind == "value" else str(ids),
+            "provenance": json.dumps(record),
+        }
+
+    @classmethod
+    def from_text(cls, text: Mapping[str, str] | None) -> Origin | None:
+        """Return None for a graph that did not come from Neo4j."""
+        if not isinstance(text, Mapping) or text.get("format") != "neo4j":
+            return None
+        record = json.loads(text["provenance"])
+        return cls(**record | {"options": Neo4jOptions(**record["options"])})
+
+
+def key_to_write_by(origin: Origin | None, key: str | None, connection: Connection) -> str | None:
+    """Return the property that holds the graph's ids, or None for this database's internal ids.
+
+    Small integers match some node nearly anywhere, so every doubt is a refusal.
+    """
+    if origin is None or origin.id_kind == "value":
+        if key:
+            return key
+        raise InputError(
+            "Nothing says which nodes this graph's ids stand for. Name the node property that "
+            "holds them with --key (key= in Python)"
+            + (", or return elementId(a) and elementId(b) from the query." if origin else ".")
+        )
+    read_by = None if origin.has_internal_ids else origin.options.key
+    if key and key != read_by:
+        held = f"values of {read_by!r}" if read_by else "Neo4j's internal ones"
+        raise InputError(
+            f"The graph's ids are {held}, so they cannot be matched to the key {key!r}. "
+            "Read the graph by the key that is to write it, or leave the key out."
+        )
+    if not key and connection.database_id() != origin.database_id:
+        raise InputError(
+            f"The graph was read from another database (one named {origin.database!r}), and its "
+            "ids may mean other nodes here. Write to that one, or both read and write with a key."
+        )
+    return read_by
