@@ -142,10 +142,8 @@ def first_line(error: BaseException) -> str:
 
 def lies_in(path: str, source: str) -> bool:
     """Tell whether `path` is a local source, is inside it, or would match it as a glob."""
-    if os.path.exists(source) or not _WILDCARD.search(source):
-        root, pattern = source, ()
-    else:
-        root, pattern = _split_glob(source)
+    is_glob = _WILDCARD.search(source) and not os.path.exists(source)
+    root, pattern = _split_glob(source) if is_glob else (source, ())
     real, real_root = Path(os.path.realpath(path)), Path(os.path.realpath(root))
     return real.is_relative_to(real_root) and _matches(real.relative_to(real_root).parts, pattern)
 

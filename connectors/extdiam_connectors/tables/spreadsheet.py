@@ -17,8 +17,6 @@ def for_spreadsheet(table: pa.Table) -> pa.Table:
 
 
 def _cells(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    if isinstance(column.type, pa.BaseExtensionType):
-        column = column.cast(column.type.storage_type)
     if is_binary(column.type):
         return _hexadecimal(column.cast(pa.large_binary()).combine_chunks())
     return _defused(column) if is_text(column.type) else column

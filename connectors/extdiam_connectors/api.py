@@ -1,0 +1,165 @@
+"""Read any source as an igraph graph, and write a result to any destination."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from extdiam_igraph import InputError
+
+if TYPE_CHECKING:
+    import igraph
+
+    from extdiam_connectors.loaded import LoadedGraph
+    from extdiam_igraph import Result
+
+_Options = TypeVar("_Options")
+#: Where g["origin"] keeps the absolute paths that were read, so that none is written over.
+_INPUTS = ("path", "nodes_path")
+
+
+def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.Graph:
+    """Read an edge table, a graph file or a Neo4j database.
+
+    Parameters
+    ----------
+    source : path, URI, Arrow table or neo4j.Driver
+        A file, folder, glob or filesystem URI, a table in memory, or a ``neo4j://`` URI.
+    directed : bool
+        False ignores direction. A file that declares its edges undirected is always read so.
+    **options
+        The command line's flags as keywords. For tables: `source_column`, `target_column`,
+        `weight`, `nodes`, `format`, `encoding`, `delimiter`, `header`, `skip_lines`, `comment`
+        and `decimal`. For Neo4j: `labels`, `relationship_types`, `query`, `key`, `database`,
+        `weight`, `username` and `password`.
+
+    Returns
+    -------
+    igraph.Graph
+        With the ids in ``vs["name"]``, and what was read in ``g["origin"]``. A weight that was
+        asked for is in ``es["weight"]``, and in `es` under its own name.
+
+    Raises
+    ------
+    extdiam_igraph.InputError
+        If the source or an option cannot be used.
+    ConnectorError
+        If a server fails.
+
+    Examples
+    --------
+    >>> import pyarrow as pa
+    >>> g = read_graph(pa.table({"from": ["a", "b"], "to": ["b", "c"]}))
+    >>> g.vs["name"], g.get_edgelist()
+    (['a', 'b', 'c'], [(0, 1), (1, 2)])
+    """
+    loaded = _load_neo4j(source, options) if _is_neo4j(source) else _load_table(source, options)
+    _warn(loaded.warnings)
+    graph = loaded.graph.to_igraph(directed and loaded.graph.is_directed())
+    graph["origin"] = loaded.origin
+    if loaded.weight is not None and options["weight"] != loaded.weight:
+        graph.es[str(options["weight"])] = graph.es[loaded.weight]
+    return graph
+
+
+def write_nodes(
+    result: Result,
+    graph: Any,
+    destination: Any,
+    *,
+    write_property: str | None = None,
+    **options: Any,
+) -> None:
+    """Write each vertex's eccentricity to a file, or to its node in Neo4j.
+
+    Parameters
+    ----------
+    result : extdiam_igraph.Result
+        What `analyze` gave for `graph`.
+    graph : igraph.Graph or extdiam_igraph.PreparedGraph
+        The graph that was analysed. One from `read_graph` knows where it came from.
+    destination : path, URI or neo4j.Driver
+        A ``.parquet``, ``.arrow``, ``.csv`` or ``.tsv`` file, which appears whole or not at all,
+        or a ``neo4j://`` URI.
+    write_property : str, optional
+        For Neo4j, the node property to set.
+    **options
+        For Neo4j: `labels`, `key`, `database`, `username` and `password`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, pyarrow as pa, extdiam_igraph as xd
+    >>> g = read_graph(pa.table({"source": [10], "target": [20]}))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "nodes.csv")
+    ...     write_nodes(xd.analyze(g), g, path)
+    ...     path.read_text().splitlines()[1]
+    '10,1,1,1,0'
+    """
+    if hasattr(graph, "vcount") and graph.vcount() != result.vertices:
+        raise InputError(
+            f"The result has {result.vertices:,} vertices and the graph {graph.vcount():,}. "
+            "Pass the graph that was analysed."
+        )
+    origin = graph["origin"] if hasattr(graph, "vs") and "origin" in graph.attributes() else None
+    origin = origin if isinstance(origin, dict) else {}
+    if _is_neo4j(destination):
+        from extdiam_connectors.neo4j import Neo4jGraph, Neo4jOptions
+
+        if write_property is None:
+            raise InputError("Say which node property to set, with write_property=.")
+        settings = _settings(
+            Neo4jOptions, options, "Neo4j", "query", "relationship_types", "weight"
+        )
+        with Neo4jGraph(destination, settings) as database:
+            report = database.write(result.to_arrow(), write_property, origin=origin)
+        _warn(report.warnings)
+        return
+    from extdiam_connectors.tables import check_output, write_table
+
+    if write_property is not None or options:
+        name = next(iter(options), "write_property")
+        raise InputError(f"{name}= does not apply to writing a file. Leave it out.")
+    check_output(destination, [origin.get(key) for key in _INPUTS])
+    write_table(result.to_arrow(), destination)
+
+
+def _load_neo4j(source: Any, options: dict[str, Any]) -> LoadedGraph:
+    from extdiam_connectors.neo4j import Neo4jGraph, Neo4jOptions
+
+    with Neo4jGraph(source, _settings(Neo4jOptions, options, "Neo4j")) as database:
+        return database.load()
+
+
+def _load_table(source: Any, options: dict[str, Any]) -> LoadedGraph:
+    from extdiam_connectors.tables import TableOptions, load_table
+    from extdiam_connectors.tables.files import is_remote, local_path
+
+    loaded = load_table(source, _settings(TableOptions, options, "a table", "group_by"))
+    for key, path in zip(_INPUTS, (source, options.get("nodes")), strict=True):
+        if isinstance(path, str | os.PathLike) and not is_remote(path):
+            loaded.origin[key] = os.path.abspath(local_path(path))
+    return loaded
+
+
+def _is_neo4j(target: Any) -> bool:
+    from extdiam_connectors.neo4j import is_neo4j_uri
+
+    return is_neo4j_uri(target) or isinstance(
+        target, getattr(sys.modules.get("neo4j"), "Driver", ())
+    )
+
+
+def _settings(kind: type[_Options], options: dict[str, Any], use: str, *barred: str) -> _Options:
+    known = [field.name for field in fields(kind) if field.name not in barred]  # type: ignore[arg-type]
+    for name in options.keys() - known:
+        raise InputError(f"{name}= does not apply to {use} here. Use: {', '.join(known)}.")
+    return kind(**options)
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

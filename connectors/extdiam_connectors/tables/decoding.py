@@ -1,0 +1,119 @@
+"""From a file's bytes to blocks of UTF-8 lines that end in a line feed."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pyarrow as pa
+
+from extdiam_connectors.tables.files import DataFile
+from extdiam_igraph import InputError
+
+MAX_LINE_BYTES = 1 << 20
+BLOCK_BYTES = 8 << 20
+
+_COMPRESSIONS = {
+    rb"\x1f\x8b": "gzip",
+    rb"BZh\d1AY&SY": "bz2",
+    rb"\x28\xb5\x2f\xfd": "zstd",
+    rb"\x04\x22\x4d\x18": "lz4",
+}
+#: UTF-32 comes first, as its mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+
+
+@contextmanager
+def decompressed(file: DataFile) -> Iterator[pa.NativeFile]:
+    """Open a file as a stream, unpacking it if its first bytes say that it is compressed."""
+    with file.open() as handle:
+        head = handle.read(10)
+        handle.seek(0)
+        codec = next((name for magic, name in _COMPRESSIONS.items() if re.match(magic, head)), None)
+        yield pa.CompressedInputStream(handle, codec) if codec else handle
+
+
+def text_blocks(file: DataFile, encoding: str | None) -> Iterator[bytes]:
+    """Yield whole lines, some megabytes at a time."""
+    line = 1
+    rest = b""
+    try:
+        for chunk in _utf8_chunks(file, encoding):
+            text = rest + chunk
+            # A carriage return at the very end may be the first half of a line end.
+            end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
+            block, rest = _tidied(text[:end]), text[end:]
+            if block:
+                _refuse_nul(block, file, line)
+                yield block
+                line += block.count(b"\n")
+            if len(rest) > MAX_LINE_BYTES + 1:
+                raise line_too_long(f"{file.name}, line {line}")
+    except UnicodeError as error:
+        raise _undecodable(error, file, line + rest.count(b"\r")) from None
+    if rest:
+        _refuse_nul(rest, file, line)
+        yield _tidied(rest + b"\n")
+
+
+def line_too_long(place: str) -> InputError:
+    """Make the error for a line past the limit."""
+    return InputError(
+        f"{place} is longer than the limit of {MAX_LINE_BYTES:,} bytes. "
+        "Check that the file is an edge table with one edge a line, or convert it to Parquet."
+    )
+
+
+def _utf8_chunks(file: DataFile, encoding: str | None) -> Iterator[bytes]:
+    with file.read_errors("compressed"), decompressed(file) as stream:
+        chunks = iter(lambda: stream.read(BLOCK_BYTES), b"")
+        head = stream.read(4)
+        marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if head.startswith(mark))
+        decoder = codecs.getincrementaldecoder(next(marked, encoding or "utf-8"))()
+        try:
+            for chunk in chunks:
+                yield decoder.decode(head + chunk).encode()
+                head = b""
+            yield decoder.decode(head, final=True).encode()
+        except UnicodeError as error:
+            failure = error
+        else:
+            return
+    raise failure
+
+
+def _tidied(lines: bytes) -> bytes:
+    if b"\r" in lines:
+        lines = lines.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\xef" in lines:
+        # Files that were joined end to end each bring their own byte-order mark.
+        lines = lines.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    return lines
+
+
+def _refuse_nul(block: bytes, file: DataFile, line: int) -> None:
+    if (position := block.find(b"\0")) >= 0:
+        line += block.count(b"\n", 0, position)
+        raise InputError(
+            f"{file.name}, line {line} holds a NUL byte, so the file is not plain text. Remove "
+            "it, or pass --encoding utf-16-le if this is UTF-16 without a byte-order mark."
+        )
+
+
+def _undecodable(error: UnicodeError, file: DataFile, line: int) -> InputError:
+    problem = f"{file.name} is not in the given encoding"
+    if isinstance(error, UnicodeDecodeError):
+        before = error.object[: error.start].replace(b"\0", b"")
+        line += _tidied(before).count(b"\n")
+        byte = error.object[error.start : error.start + 1].hex()
+        problem = f"{file.name}, line {line}: the byte 0x{byte} is not valid {error.encoding}"
+    return InputError(
+        f"{problem}. Save the file as UTF-8, or name its encoding, as in --encoding cp1252 for "
+        "the Western Windows code page."
+    )

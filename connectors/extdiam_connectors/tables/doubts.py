@@ -1,0 +1,40 @@
+"""Signs, among the ids of a text file, that it does not say what its author meant."""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from extdiam_connectors.tables.ids import is_text
+
+#: These store the type of each id, so nothing in them was misread.
+TYPED_FORMATS = ("parquet", "arrow")
+
+_INTEGER = r"^-?\d+$"
+_FORMATTED_NUMBER = r"^-?(\d+[.,]0+|\d([.,]\d+)?[eE]\+\d+|\d\d?\d?([,. \x{A0}\x{202F}]\d\d\d)+)$"
+_FEW = 3
+
+
+def doubts_about(ids: pa.Array) -> list[str]:
+    """Return warnings about distinct ids. They are taken as written all the same."""
+    if not is_text(ids.type):
+        return []
+    doubts = []
+    words = ids.filter(pc.invert(pc.match_substring_regex(ids, _INTEGER)))
+    formatted = words.filter(pc.match_substring_regex(words, _FORMATTED_NUMBER))
+    if 2 * len(formatted) > len(words):
+        doubts.append(
+            f"Ids such as {formatted[0].as_py()!r} look like numbers that a spreadsheet has "
+            "formatted, with a decimal point, an exponent or thousands marks. They are read as "
+            "text, so one number spelled in two ways is two vertices."
+        )
+    elif 0 < len(words) <= _FEW and 2 * len(words) < len(ids):
+        doubts.append(
+            f"The ids are numbers but for {', '.join(repr(w[:40]) for w in words.to_pylist())}, "
+            "so all are read as text. If that is a footer or a missing value, remove its row."
+        )
+    accented = words.filter(pc.invert(pc.string_is_ascii(words)))
+    if len(pc.utf8_normalize(accented, "NFD").unique()) < len(accented):
+        doubts.append(
+            "Some ids differ only in how their accents are encoded, and are separate vertices. "
+            "Normalise the file to Unicode NFC to merge them."
+        )
+    return doubts

@@ -1,0 +1,284 @@
+"""Work out, from its first lines, how a text table is laid out."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from extdiam_connectors.tables.columns import is_header, numbered
+from extdiam_connectors.tables.options import WHITESPACE
+from extdiam_connectors.tables.records import Dialect
+from extdiam_connectors.tables.rows import Reading
+from extdiam_igraph import InputError
+
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_SAMPLE_ROWS = 1000
+_MOST_TITLE_LINES = 30
+_BLANK = re.compile(r'[ \t,;|]*|(""[,;|\t]?)+')
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
+_TELLING_NAMES = ("source", "target", "weight")
+_NOT_NAMES = ("", "na", "n/a", "nan", "null", "none", "inf", "infinity")
+
+#: A line's number, and its text.
+_Line = tuple[int, str]
+
+
+@dataclass
+class Layout:
+    """How to read the rows of a text table."""
+
+    dialect: Dialect
+    names: list[str]
+    #: The number of the first line below the header, title and opening comments.
+    first_line: int
+    has_header: bool
+    #: Whether the columns have no names, and the endpoints come first as usual.
+    conventional: bool
+    #: The comment lines above the table.
+    preamble: list[str]
+    #: Some of the first rows.
+    sample: list[list[str]]
+
+
+def find_layout(text: str, reading: Reading, file: str) -> Layout | None:
+    """Return the layout of the table that starts `text`, or None if it has only comments."""
+    options = reading.options
+    marks = {None: "#%", "none": ""}.get(options.comment, options.comment or "")
+    preamble, lines = _sample(text, options.skip_lines, marks)
+    delimiters = (options.delimiter,) if options.delimiter else _DELIMITERS
+    if lines and (hint := re.fullmatch(r'"?sep=([\t,;|:])"?[,;]*', lines[0][1])):
+        delimiters, lines = (options.delimiter or hint[1],), lines[1:]
+    if not lines:
+        _refuse_commented_rows(preamble, [], Dialect(WHITESPACE, 2), reading, file)
+        return None
+    top, delimiter = _named_header(lines, delimiters, reading)
+    is_named = delimiter is not None
+    delimiter = delimiter or _steadiest_delimiter(lines, delimiters, reading, file)
+    dialect = _dialect(delimiter, lines[top:])
+    rows = [dialect.split(line) for _, line in lines[top:]]
+    _pass_over_title(lines[:top], lines[top], dialect, reading, file)
+    names = None if is_named or options.header else _commented_header(preamble, dialect, reading)
+    if names is not None and not _is_numeric(rows[0][:2]) and _numeric_below(rows):
+        names = None
+    has_header = is_named or (names is None and _first_row_is_header(rows, lines[0], reading, file))
+    if has_header:
+        dialect.check_quotes(lines[top][1], f"{file}, line {lines[top][0]}")
+        names, rows = rows[0], rows[1:]
+    elif names is None:
+        _refuse_commented_rows(preamble, rows, dialect, reading, file)
+    # "# text" is a comment anywhere, but "#text" may be an id unless the ids are numbers.
+    dialect.comment_marks = marks
+    dialect.bare_comments = options.comment is not None or (
+        not has_header and _is_numeric(rows[0][:2])
+    )
+    return Layout(
+        dialect,
+        names or numbered(dialect.width),
+        first_line=lines[top][0] + has_header,
+        has_header=has_header,
+        conventional=names is None and _is_conventional(rows),
+        preamble=[line for _, line in preamble],
+        sample=rows,
+    )
+
+
+def _sample(text: str, skip: int, marks: str) -> tuple[list[_Line], list[_Line]]:
+    """Return the opening comments, and the first lines that are neither comments nor blank."""
+    preamble: list[_Line] = []
+    lines: list[_Line] = []
+    for number, match in islice(enumerate(re.finditer(r"(.*)\n", text), 1), skip, None):
+        start = match[1].lstrip(" \t")
+        if _BLANK.fullmatch(start):
+            continue
+        if start[0] not in marks or (lines and start[1:2] not in " \t" + marks):
+            lines.append((number, match[1]))
+        elif not lines:
+            preamble.append((number, start))
+        if len(lines) == _SAMPLE_ROWS:
+            break
+    return preamble, lines
+
+
+def _dialect(delimiter: str, lines: list[_Line]) -> Dialect:
+    first = lines[0][1]
+    if delimiter == WHITESPACE:
+        if re.fullmatch(r"\S+ \S+ \{.*\}", first):
+            return Dialect(WHITESPACE, 3, ends_in_dictionary=True)
+        if any(re.search(r'(^|[ \t])"', line) for _, line in lines):
+            delimiter = " "
+    return Dialect(delimiter, len(Dialect(delimiter, 0).split(first)))
+
+
+def _named_header(
+    lines: list[_Line], delimiters: tuple[str, ...], reading: Reading
+) -> tuple[int, str | None]:
+    """Find the line that holds known column names, and the delimiter that shows them."""
+    if reading.options.header is False:
+        return 0, None
+    only_first = reading.options.header or reading.of_nodes
+    for top in range(1 if only_first else min(len(lines), _MOST_TITLE_LINES)):
+        for delimiter in delimiters:
+            dialect = _dialect(delimiter, lines[top : top + 2])
+            fields = dialect.split(lines[top][1])
+            if not is_header(fields, reading) or (len(fields) < 2 and len(delimiters) > 1):
+                continue
+            below = [dialect.split(line) for _, line in lines[top + 1 : top + 20]]
+            is_sentence = delimiter == WHITESPACE and below and len(below[0]) != len(fields)
+            # u and v are as likely to be vertices as names.
+            are_ids = max(map(len, fields[:2])) == 1 and _recurs([fields, *below])
+            if not is_sentence and (reading.options.header or not are_ids):
+                return top, delimiter
+    return 0, None
+
+
+def _steadiest_delimiter(
+    lines: list[_Line], delimiters: tuple[str, ...], reading: Reading, file: str
+) -> str:
+    """Return the delimiter that splits the most lines into the same number of fields."""
+    if len(delimiters) == 1:
+        return delimiters[0]
+    tables = {d: [*map(_dialect(d, lines).split, (t for _, t in lines))] for d in delimiters}
+    votes = {
+        delimiter: max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+        for delimiter, rows in tables.items()
+    }
+    words = tables[WHITESPACE]
+    if reading.of_nodes and not _is_numeric([row[0] for row in words[1:]]):
+        votes[WHITESPACE] = 0
+    best = max(delimiters, key=lambda delimiter: votes[delimiter])
+    if not votes[best]:
+        return ","
+    # Both "1 2<tab>5" and "1 2 0,5" are two ids and a weight, though they split evenly elsewhere.
+    is_spaced = votes[WHITESPACE] == votes[best] and all(
+        len(row) > 2 and best not in row[0] + row[1] and _is_numeric(row[2:]) for row in words
+    )
+    if best == WHITESPACE or not is_spaced or any(" " not in row[0] for row in tables[best]):
+        return best
+    if all(map(_is_numeric, words)):
+        return WHITESPACE
+    raise InputError(
+        f"{file}, line {lines[0][0]}: the fields of {lines[0][1][:60]!r} may be parted by {best!r} "
+        "or by spaces. Say which with --delimiter, as in --delimiter whitespace."
+    )
+
+
+def _pass_over_title(
+    title: list[_Line], header: _Line, dialect: Dialect, reading: Reading, file: str
+) -> None:
+    for number, line in title:
+        fields = dialect.split(line)
+        if (len(fields) == dialect.width and sum(map(bool, fields)) > 1) or (
+            len(fields) > 1 and _is_numeric(fields[:2])
+        ):
+            raise InputError(
+                f"{file}, line {header[0]} looks like a header, but line {number} above it looks "
+                f"like a row. Pass --skip-lines {header[0] - 1} if the lines above are a title, "
+                "or --no-header if all are edges."
+            )
+    if title:
+        reading.warn(f"{file}: took the text above the header on line {header[0]} for a title.")
+
+
+def _commented_header(
+    preamble: list[_Line], dialect: Dialect, reading: Reading
+) -> list[str] | None:
+    """Return the names in a last comment such as SNAP's "# FromNodeId ToNodeId"."""
+    if not preamble or reading.options.header is False:
+        return None
+    comment = preamble[-1][1]
+    for splitter in dialect, Dialect(WHITESPACE, 0):
+        fields = splitter.split(comment.lstrip(comment[0]).lstrip(" \t"))
+        if len(fields) == dialect.width and is_header(fields, reading):
+            return fields
+    return None
+
+
+def _first_row_is_header(rows: list[list[str]], line: _Line, reading: Reading, file: str) -> bool:
+    """Decide about a first row that holds none of the usual names."""
+    if reading.options.header is not None:
+        return reading.options.header
+    first = rows[0]
+    named = [
+        name for name in (reading.options.source_column, reading.options.target_column) if name
+    ]
+    if reading.of_nodes and is_header(first, reading):
+        return True
+    if _is_numeric(first[:2]):
+        return False
+    if (len(first) < 2 and not reading.of_nodes) or not all(str(n).isdigit() for n in named):
+        # The message about the columns will show what this line holds.
+        return not any(len(row) > 1 for row in rows) or len(first) > 1
+    if not reading.of_nodes and (_recurs(rows) or any(map(_NUMBER.fullmatch, first))):
+        return False
+    if any(field.lower() in _TELLING_NAMES for field in first):
+        return True
+    place = f"{file}, line {line[0]} ({line[1][:60]!r})"
+    if _numeric_below(rows):
+        remedy = "" if reading.of_nodes else " Pass --no-header if it is an edge."
+        reading.warn(f"{place} was taken for a header.{remedy}")
+        return True
+    if _has_shape_of_ids(rows):
+        return False
+    if reading.of_nodes:
+        reading.warn(f"{place} was taken for a vertex. If it is a header, call the column 'id'.")
+        return False
+    if Dialect(WHITESPACE, 0).split(line[1]) == first and "\t" not in line[1]:
+        reading.warn(f"{place} was taken for an edge. Pass --header if it holds column names.")
+        return False
+    raise InputError(
+        f"{place} may be a header or an edge. Pass --header or --no-header, or name the columns "
+        "with --source-column and --target-column."
+    )
+
+
+def _refuse_commented_rows(
+    preamble: list[_Line], rows: list[list[str]], dialect: Dialect, reading: Reading, file: str
+) -> None:
+    """Refuse an opening line such as "#tag1 #tag2", among text ids that have no header."""
+    if reading.options.comment is not None or (rows and _is_numeric(rows[0][:1])):
+        return
+    for number, line in preamble:
+        fits = len(dialect.split(line)) == dialect.width or not rows
+        if fits and line[1:2] not in " \t#%":
+            raise InputError(
+                f"{file}, line {number} ({line[:60]!r}) may be a comment or a row. "
+                f"Pass --comment '{line[0]}' or --comment none."
+            )
+
+
+def _is_numeric(fields: list[str]) -> bool:
+    return all(map(_NUMBER.fullmatch, fields))
+
+
+def _numeric_below(rows: list[list[str]]) -> bool:
+    """Tell whether some column has a word on top, and only numbers below."""
+    body = [row for row in rows[1:] if len(row) == len(rows[0])]
+    return bool(body) and any(
+        name.lower() not in _NOT_NAMES
+        and not _NUMBER.fullmatch(name)
+        and all(_NUMBER.fullmatch(row[position]) for row in body)
+        for position, name in enumerate(rows[0])
+    )
+
+
+def _recurs(rows: list[list[str]]) -> bool:
+    """Tell whether an id of the first row comes again, other than in a copy of that row."""
+    ids = set(rows[0][:2]) - {""}
+    return any(row != rows[0] and not ids.isdisjoint(row[:2]) for row in rows[1:])
+
+
+def _has_shape_of_ids(rows: list[list[str]]) -> bool:
+    """Tell whether the first row differs from a later one in its digits only, as n1 and n25 do."""
+    shapes = [[re.sub(r"\d+", "0", field) for field in row[:2]] for row in rows]
+    return shapes[0] in shapes[1:] and any("0" in shape for shape in shapes[0])
+
+
+def _is_conventional(rows: list[list[str]]) -> bool:
+    """Rule out an adjacency matrix, and rows such as "alice knows bob"."""
+    first = rows[0]
+    if len(first) < 3:
+        return True
+    is_square = len(rows) == min(len(first), _SAMPLE_ROWS)
+    if is_square and (len(first) > 4 or {field for row in rows for field in row} <= {"0", "1"}):
+        return False
+    return _is_numeric(first[:2]) or _is_numeric(first[2:3]) or first[2][:1] in ("", "{")

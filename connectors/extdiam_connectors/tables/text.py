@@ -1,0 +1,201 @@
+"""CSV, TSV and whitespace lists."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from extdiam_connectors.tables.columns import Choice, choose_columns
+from extdiam_connectors.tables.decoding import MAX_LINE_BYTES, line_too_long, text_blocks
+from extdiam_connectors.tables.files import DataFile
+from extdiam_connectors.tables.ids import integers_if_canonical
+from extdiam_connectors.tables.layout import Layout, find_layout
+from extdiam_connectors.tables.options import WHITESPACE
+from extdiam_connectors.tables.partitions import partition_columns, with_partition_names
+from extdiam_connectors.tables.records import Records, check_finished, find_records, split_fields
+from extdiam_connectors.tables.rows import MIXED_DIRECTIONS, Reading, Rows
+from extdiam_connectors.tables.weights import WeightReader
+from extdiam_igraph import InputError
+from extdiam_igraph.limits import check_size
+
+_FORMAT_NAMES = {"\t": "tsv", " ": "edge list", WHITESPACE: "edge list"}
+_HEAD_BYTES = 4 * MAX_LINE_BYTES
+
+
+def read_text(file: DataFile, reading: Reading) -> Iterator[Rows]:
+    """Yield the rows of a text table, block by block. A file with no table yields nothing."""
+    blocks = text_blocks(file, reading.options.encoding)
+    head = _head(blocks, file)
+    layout = find_layout(head.decode(), reading, file.name)
+    if layout is None:
+        if next(blocks, None) is not None:
+            raise InputError(
+                f"{file.name} has no table in its first {len(head):,} bytes. "
+                "Remove what is above it."
+            )
+        return
+    table = _TextTable(file, reading, layout)
+    line, rest = 1, b""
+    for block in chain([head], blocks):
+        records = find_records(rest + block, line, layout.first_line, layout.dialect, file.name)
+        if line == 1 and reading.is_one_graph:
+            _check_likely_size(file, len(records.lines), len(block), reading)
+        line, rest = records.next_line, records.rest
+        check_finished(rest, f"{file.name}, line {line}", at_end=False)
+        yield table.rows(records)
+    check_finished(rest, f"{file.name}, line {line}", at_end=True)
+    table.report()
+
+
+@dataclass
+class _TextTable:
+    """Turns the records of one file into typed columns."""
+
+    file: DataFile
+    reading: Reading
+    layout: Layout
+    #: For each kind of line that was passed over among the rows: how many, and the first.
+    skipped: dict[str, tuple[int, int]] = field(default_factory=dict)
+    count: int = 0
+
+    def __post_init__(self) -> None:
+        layout = self.layout
+        self.names = with_partition_names(layout.names, self.file)
+        self.choice = choose_columns(
+            self.names,
+            self.reading,
+            self.file.name,
+            stored=len(layout.names),
+            conventional=layout.conventional,
+        )
+        self.weights = WeightReader(self.reading, points_may_group=layout.dialect.delimiter == ";")
+        self.stored = {r: p for r, p in self.choice.positions.items() if p < len(layout.names)}
+        self.directed = True
+        if not self.reading.of_nodes:
+            self._apply_conventions(self.choice)
+
+    def _apply_conventions(self, choice: Choice) -> None:
+        """Take what KONECT's first comment and Gephi's Type column say about the edges."""
+        konect = re.match(r"% *(sym|asym|bip)\b", "".join(self.layout.preamble[:1]))
+        if konect and konect[1] != "asym":
+            self.directed = False
+        if konect and konect[1] == "bip":
+            choice.spaces.update(source="left", target="right")
+        for position, name in enumerate(self.layout.names):
+            first = "".join(row[position] for row in self.layout.sample[:1] if position < len(row))
+            if name.lower() == "type" and first.lower() in ("directed", "undirected"):
+                self.stored["direction"] = position
+
+    def rows(self, records: Records) -> Rows:
+        """Split, filter and convert one block."""
+        self._note("comment line(s) (see --comment)", records.comment_lines)
+        text, lines = self._fields(records), records.lines
+        if self.layout.has_header and "source" in text and "target" in text:
+            ends = (pc.equal(text[r], self.names[self.stored[r]]) for r in ("source", "target"))
+            is_repeat = np.asarray(pc.fill_null(pc.and_(*ends), False))
+            self._note("repeat(s) of the header", lines[is_repeat])
+            text, lines = _without(is_repeat, text, lines)
+        self.count += len(lines)
+        columns = {}
+        if "id" in text and not self.reading.of_nodes:
+            # APOC writes node rows and edge rows to one file.
+            ids = text.pop("id")
+            no_ends = pc.and_(text["source"].is_null(), text["target"].is_null())
+            is_node = np.asarray(pc.and_(no_ends, ids.is_valid()))
+            columns["id"] = integers_if_canonical(ids.filter(is_node))
+            text, lines = _without(is_node, text, lines)
+
+        def place(row: int) -> str:
+            return f"{self.file.name}, line {lines[row]}" if len(lines) else self.file.name
+
+        directed = self._is_directed(text.pop("direction", None))
+        for role, column in text.items():
+            columns[role] = column if role == "weight" else integers_if_canonical(column)
+        columns |= partition_columns(self.choice, self.names, self.file, self.stored, len(lines))
+        if "weight" in columns:
+            columns["weight"] = self.weights.read(columns["weight"], place)
+        return Rows(
+            columns,
+            place,
+            _FORMAT_NAMES.get(self.layout.dialect.delimiter, "csv"),
+            {role: self.names[position] for role, position in self.choice.positions.items()},
+            tuple(self.layout.names) if self.choice.by_position else None,
+            self.choice.spaces,
+            directed,
+        )
+
+    def report(self) -> None:
+        """Say which lines were not taken as rows, and whether the first may not be one."""
+        if not self.layout.has_header and _counts_the_rest(self.layout.sample, self.count):
+            line = self.layout.first_line
+            self.reading.warn(
+                f"{self.file.name}, line {line} was taken for an edge. If it gives the numbers "
+                f"of vertices and edges, pass --skip-lines {line}."
+            )
+        for kind, (count, first) in self.skipped.items():
+            self.reading.warn(f"{self.file.name}: passed over {count:,} {kind}, from line {first}.")
+
+    def _fields(self, records: Records) -> dict[str, pa.ChunkedArray]:
+        if not len(records.lines):
+            return dict.fromkeys(self.stored, pa.chunked_array([], pa.string()))
+        positions = set(self.stored.values())
+        fields = split_fields(records, self.layout.dialect, positions, self.file.name)
+        return {role: fields[position] for role, position in self.stored.items()}
+
+    def _is_directed(self, kinds: pa.ChunkedArray | None) -> bool:
+        if kinds is None:
+            return self.directed
+        found = {str(kind).lower() == "undirected" for kind in kinds.unique().to_pylist()}
+        if len(found) > 1:
+            self.reading.warn(MIXED_DIRECTIONS)
+        return False in found
+
+    def _note(self, kind: str, lines: NDArray[np.int64]) -> None:
+        if len(lines):
+            count, first = self.skipped.get(kind, (0, int(lines[0])))
+            self.skipped[kind] = count + len(lines), first
+
+
+def _head(blocks: Iterator[bytes], file: DataFile) -> bytes:
+    """Gather the text from which the layout is worked out."""
+    head = b""
+    for block in blocks:
+        head += block
+        if len(head) >= _HEAD_BYTES:
+            break
+    lengths = np.diff(np.flatnonzero(np.frombuffer(head, np.uint8) == ord("\n")), prepend=-1)
+    if len(too_long := np.flatnonzero(lengths > MAX_LINE_BYTES + 1)):
+        raise line_too_long(f"{file.name}, line {too_long[0] + 1}")
+    return head
+
+
+def _without(
+    is_dropped: NDArray[np.bool_], text: dict[str, pa.ChunkedArray], lines: NDArray[np.int64]
+) -> tuple[dict[str, pa.ChunkedArray], NDArray[np.int64]]:
+    if not is_dropped.any():
+        return text, lines
+    return {role: column.filter(~is_dropped) for role, column in text.items()}, lines[~is_dropped]
+
+
+def _counts_the_rest(sample: list[list[str]], count: int) -> bool:
+    """Tell whether the first of `count` rows could be the line "n m" that opens many lists."""
+    ids = [field for row in sample for field in row[:2]]
+    if count < 3 or not all(re.fullmatch("[0-9]{1,18}", field) for field in ids):
+        return False
+    return ids[1:2] == [str(count - 1)] and int(ids[0]) >= max(map(int, ids[2:]), default=0)
+
+
+def _check_likely_size(file: DataFile, rows: int, read: int, reading: Reading) -> None:
+    """Refuse a huge file from its size, allowing for later lines that are twice as long."""
+    try:
+        check_size(0, rows * file.size // (2 * read), weighted=reading.options.weight is not None)
+    except InputError as error:
+        raise InputError(
+            f"{file.name} has {file.size:,} bytes, too many even by a low estimate of its rows. "
+            f"{error}"
+        ) from None

@@ -1,0 +1,106 @@
+"""Weight columns: from whatever was stored to int64 or float64."""
+
+from collections.abc import Callable
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from extdiam_connectors.tables.ids import first_false, is_text, plain
+from extdiam_connectors.tables.rows import Reading
+from extdiam_igraph import InputError
+
+_INTEGER = r"^[+-]?\d+$"
+_NUMBER = r"(?i)^[+-]?((\d+[{mark}]?\d*|[{mark}]\d+)(e[+-]?\d+)?|inf|infinity|nan)$"
+_MAY_BE_THOUSANDS = r"^[+-]?[1-9]\d?\d?[{mark}]\d\d\d$"
+
+
+class WeightReader:
+    """Converts the weights of one file, run by run, keeping to one decimal mark."""
+
+    def __init__(self, reading: Reading, *, points_may_group: bool = False) -> None:
+        """Files with semicolons come from places where 1.234 may be a thousand and more."""
+        self._reading = reading
+        self._mark = reading.options.decimal
+        self._doubtful_marks = ",." if points_may_group else ","
+
+    def read(self, column: pa.ChunkedArray, place: Callable[[int], str]) -> pa.ChunkedArray:
+        """Return numbers. Nulls, NaNs and negative values are left for `check_weights`."""
+        column = plain(column)
+        kind = column.type
+        if is_text(kind):
+            return self._parse(pc.utf8_trim_whitespace(column), place)
+        if pa.types.is_floating(kind):
+            return column.cast(pa.float64())
+        if pa.types.is_decimal(kind):
+            return _to_numbers(column.cast(pa.string()))
+        if pa.types.is_integer(kind) or pa.types.is_null(kind):
+            return _integers_if_they_fit(column)
+        raise InputError(
+            f"{place(0)}: the weight column has the type {kind}. Give --weight a column of numbers."
+        )
+
+    def _parse(self, text: pa.ChunkedArray, place: Callable[[int], str]) -> pa.ChunkedArray:
+        self._mark = self._mark or self._evident_mark(text, place)
+        mark = self._mark or "."
+        is_number = pc.match_substring_regex(text, _NUMBER.format(mark=mark))
+        if (row := first_false(is_number)) is not None:
+            problem = (
+                f"{place(row)}: the weight {text[row].as_py()[:60]!r} is not a number. Write it "
+                f"in plain digits, with no thousands marks and with '{mark}' as the decimal mark "
+                "(see --decimal)."
+            )
+            if self._reading.options.group_by is None:
+                raise InputError(problem)
+            self._reading.warn(f"{problem} It counts as missing.")
+            text = pc.if_else(is_number, text, pa.scalar(None, text.type))
+        return _to_numbers(pc.replace_substring(text, ",", ".") if mark == "," else text)
+
+    def _evident_mark(self, text: pa.ChunkedArray, place: Callable[[int], str]) -> str | None:
+        doubt = None
+        for mark in ".,":
+            marked = pc.match_substring_regex(text, f"^[^.,]*[{mark}][^.,]*$")
+            if not pc.any(marked).as_py():
+                continue
+            may_group = pc.match_substring_regex(text, _MAY_BE_THOUSANDS.format(mark=mark))
+            if mark not in self._doubtful_marks or pc.any(pc.and_not(marked, may_group)).as_py():
+                return mark
+            doubt = pc.index(may_group, True).as_py(), mark
+        if doubt is None:
+            return None
+        row, mark = doubt
+        raise InputError(
+            f"{place(row)}: in the weight {text[row].as_py()!r}, '{mark}' may mark decimals or "
+            f"thousands. Pass --decimal '{mark}' if it marks decimals, and remove it otherwise."
+        )
+
+
+def check_weights(weights: pa.ChunkedArray, place: Callable[[int], str]) -> None:
+    """Refuse the first weight that is missing, negative or NaN."""
+    row = first_false(pc.fill_null(pc.greater_equal(weights, 0), False))
+    if row is not None:
+        value = weights[row].as_py()
+        found = "missing" if value is None else f"negative ({value})" if value < 0 else "NaN"
+        raise InputError(
+            f"{place(row)}: the weight is {found}. Give every edge a weight of 0 or more "
+            "(inf means no edge), or leave out --weight."
+        )
+
+
+def joined_weights(columns: list[pa.ChunkedArray], kind: pa.DataType = None) -> pa.ChunkedArray:
+    """Put weights end to end: as floats if any are, or if `kind` is."""
+    has_floats = pa.float64() in [kind, *(column.type for column in columns)]
+    kind = pa.float64() if has_floats else pa.int64()
+    return pa.chunked_array([c for w in columns for c in w.cast(kind, safe=False).chunks], kind)
+
+
+def _to_numbers(text: pa.ChunkedArray) -> pa.ChunkedArray:
+    if all(first_false(pc.match_substring_regex(t, _INTEGER)) is None for t in (text[:64], text)):
+        return _integers_if_they_fit(pc.ascii_ltrim(text, "+"))
+    return text.cast(pa.float64())
+
+
+def _integers_if_they_fit(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    try:
+        return column.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return column.cast(pa.float64(), safe=False)
