@@ -48,11 +48,13 @@ def one_apart(n: int, vertex: int) -> Partition:
 
 
 @helper
-def refine(partition: Partition, members: Ints, first: int, last: int, spared: np.int32) -> None:
+def refine(
+    partition: Partition, members: Ints, first: np.int32, last: np.int32, spared: np.int32
+) -> None:
     """Split every cell but `spared` by the set `members[first:last]`, whose side goes in front.
 
     The smaller side takes the next free number. The time is proportional to the size of the set.
-    Pass 32-bit integers: each other mix of types is one more compile.
+    The integers are all 32-bit, because each other mix of types would be one more compile.
     """
     cells, order, position, cell, start, end, moved, touched = partition
     touched_count = 0

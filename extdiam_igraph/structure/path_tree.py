@@ -66,17 +66,17 @@ def double_sweep(graph: Searcher) -> Steps[tuple[PathTree, Ints]]:
     first = last_visited(adjacency, 0)
     graph.charge()
     yield
-    from_first = graph.search(first).copy()
+    from_first = graph.search(first)
     yield
     second = farthest_extremity_outside(adjacency, from_first, discarded=from_first == 0)
     graph.charge()
     yield
-    from_second = graph.search(second).copy()
+    from_second = graph.search(second)
     yield
     span = int(from_first[second])
     halfway = np.flatnonzero((from_first == span // 2) & (from_second == span - span // 2))
     center = int(halfway[adjacency.degrees[halfway].argmax()])
-    tree = PathTree(adjacency, center, graph.search(center).copy())
+    tree = PathTree(adjacency, center, graph.search(center))
     yield
     return tree, np.array([first, second], np.int32)
 

@@ -25,8 +25,17 @@ def greedy_cover(graph: Searcher, tree: PathTree) -> Steps[tuple[Ints, Mask]]:
     best_gain, picked = n, 0
     while not covered.all():
         best_gain, picked = _pick_for_a_while(
-            *(adjacency.offsets, adjacency.neighbors, tree.parent, owners),
-            *(first_with_gain, following, covered, fresh, picks, best_gain, picked),
+            adjacency.offsets,
+            adjacency.neighbors,
+            tree.parent,
+            owners,
+            first_with_gain,
+            following,
+            covered,
+            fresh,
+            picks,
+            best_gain,
+            picked,
         )
         graph.charge()
         yield

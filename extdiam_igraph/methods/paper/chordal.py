@@ -62,7 +62,7 @@ def diameter_four_or_more(part: Part) -> Iterator[None]:
     """
     adjacency = part.adjacency
     center = yield from central_vertex(part)
-    tree = PathTree(adjacency, center, part.search(center).copy())
+    tree = PathTree(adjacency, center, part.search(center))
     yield
     slices = lex_order(adjacency, center).slice_of
     part.charge()

@@ -65,7 +65,7 @@ def largest_eccentricity_around(part: Part, vertex: int) -> Iterator[None]:
     # This covers the rule that depth + e(centre) + 1 must beat the best: the bounds include it.
     if watched.size == 0:
         return
-    from_vertex = part.search(vertex).copy()
+    from_vertex = part.search(vertex)
     yield
     discarded = from_vertex < from_vertex.max()
     rounds = 0
@@ -93,4 +93,5 @@ def largest_eccentricity_around(part: Part, vertex: int) -> Iterator[None]:
 
 def _still_open(part: Part, vertices: Ints) -> Ints:
     """Those that might be an end of a longer distance than any seen."""
-    return vertices[part.upper[vertices] > part.longest]
+    still_open: Ints = vertices[part.upper[vertices] > part.longest]
+    return still_open
