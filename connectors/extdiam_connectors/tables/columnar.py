@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from extdiam_connectors.tables import compute as pc
 from extdiam_connectors.tables.columns import choose_columns
 from extdiam_connectors.tables.files import DataFile
 from extdiam_connectors.tables.ids import as_ids, plain

@@ -33,7 +33,7 @@ _PAIRS = (
 _VERTEX_NAMES = ("id", "nodeid", "vertexid", "node", "vertex", "nodes", "vertices", "key", "name")
 _NOT_ENDPOINTS = ("weight", "weights", "label", "type", "cost", "distance", "timestamp")
 _AFFIXES = re.compile(r"^(?:node|vertex)(?=[a-z]{2})|(?<=.)(?:node|vertex)?(?:id|index|idx|key)?$")
-_NEO4J_FIELD = re.compile(r"[^:]*:(START_ID|END_ID|ID)(?:\((.*?)\))?(?:\{.*\})?", re.I)
+_NEO4J_FIELD = re.compile(r"[^:]*:(START_ID|END_ID|ID)(?:\(([^)]*)\))?(?:\{.*\})?", re.I)
 _NEO4J_ROLES = {"START_ID": "source", "END_ID": "target", "ID": "id"}
 _LDBC_FIELD = re.compile(r"([A-Z][A-Za-z]*)\.id(?:\.1)?|([A-Z][a-z]+)[12]Id")
 _SHOWN_NAMES = 30

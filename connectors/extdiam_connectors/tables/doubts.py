@@ -1,8 +1,8 @@
 """Signs, among the ids of a text file, that it does not say what its author meant."""
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from extdiam_connectors.tables import compute as pc
 from extdiam_connectors.tables.ids import is_text
 
 #: These store the type of each id, so nothing in them was misread.

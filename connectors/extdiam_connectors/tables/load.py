@@ -1,5 +1,7 @@
 """A whole source as one graph."""
 
+from __future__ import annotations
+
 from itertools import chain
 
 import numpy as np

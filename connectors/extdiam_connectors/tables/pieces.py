@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from extdiam_connectors.tables import compute as pc
 from extdiam_connectors.tables.doubts import TYPED_FORMATS, doubts_about
 from extdiam_connectors.tables.files import DataFile
 from extdiam_connectors.tables.ids import common_type, is_binary, is_text, joined

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from extdiam_connectors.tables import columnar
+from extdiam_connectors.tables import compute as pc
 from extdiam_connectors.tables.files import DataFile, find_files
 from extdiam_connectors.tables.formats import format_of
 from extdiam_connectors.tables.ids import is_binary

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from extdiam_connectors.tables import compute as pc
 from extdiam_connectors.tables.ids import first_false, is_text, plain
 from extdiam_connectors.tables.rows import Reading
 from extdiam_igraph import InputError

@@ -1,0 +1,81 @@
+"""Graphs that are too large are refused early, with their size."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from extdiam_connectors.tables import columnar
+from extdiam_igraph import InputError, limits
+
+GB = 10**9
+
+
+@pytest.fixture
+def system(saved, tmp_path, monkeypatch):
+    """Stand in for /proc and /sys/fs/cgroup, on a machine with 8 GB free."""
+    monkeypatch.setattr(limits, "_PROC", tmp_path / "proc")
+    monkeypatch.setattr(limits, "_CGROUPS", tmp_path / "cgroup")
+    saved(f"MemTotal: 9999999999 kB\nMemAvailable: {8 * GB // 1024} kB\n", "proc/meminfo")
+    return lambda files: [saved(f"{text}\n", name) for name, text in files.items()]
+
+
+@pytest.mark.parametrize(
+    ("files", "room"),
+    [
+        ({}, 8 * GB),
+        (
+            {
+                "proc/self/cgroup": "0::/pod/job",
+                "cgroup/pod/job/memory.max": "max",
+                "cgroup/pod/job/memory.current": 1,
+                "cgroup/pod/memory.max": 4 * GB,
+                "cgroup/pod/memory.current": 3 * GB,
+                "cgroup/pod/memory.stat": f"anon 5\ninactive_file {GB}",
+            },
+            2 * GB,
+        ),
+        (
+            {
+                "proc/self/cgroup": "5:cpu:/\n4:memory:/docker/seen-as-the-root",
+                "cgroup/memory/memory.limit_in_bytes": 4 * GB,
+                "cgroup/memory/memory.usage_in_bytes": 3 * GB,
+            },
+            GB,
+        ),
+    ],
+    ids=["machine", "cgroup v2", "cgroup v1"],
+)
+def test_memory_at_hand(system, files, room):
+    system(files)
+    assert limits.memory_available() == room
+
+
+@pytest.mark.usefixtures("system")
+def test_size_check():
+    limits.check_size(10**6, 150_000_000)
+    for kind in "weighted", "directed":
+        with pytest.raises(InputError, match=r"150,000,000 edges needs about .* 8\.00 GB"):
+            limits.check_size(10**6, 150_000_000, **{kind: True})
+    with pytest.raises(InputError, match="1,073,741,824 edges, and the limit"):
+        limits.check_size(0, limits.MAX_EDGES + 1)
+    with pytest.raises(InputError, match="vertices, and the limit"):
+        limits.check_size(limits.MAX_VERTICES + 1, 0)
+
+
+def test_parquet_is_refused_from_its_footers(system, refusal, tmp_path, monkeypatch):
+    (tmp_path / "set").mkdir()
+    zeros = np.zeros(600_000, np.int8)
+    for name in "ab":
+        pq.write_table(pa.table({"a": zeros, "b": zeros}), tmp_path / "set" / name)
+    system({"proc/meminfo": "MemAvailable: 1000 kB"})
+    monkeypatch.delattr(columnar, "read_parquet")
+    assert "1,200,000 edges" in refusal(tmp_path / "set")
+
+
+def test_text_is_refused_from_its_size(system, refusal, saved):
+    path = saved("1 2\n" * 2_200_000)
+    with path.open("r+b") as file:
+        file.truncate(2 * GB)
+    system({})
+    assert "2,000,000,000 bytes" in refusal(path)
