@@ -4,7 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from extdiam_igraph.methods.paper.extremity import DIAMETER_CUT_OFF, largest_eccentricity_around
+from extdiam_igraph.methods.paper.extremity import (
+    DIAMETER_CUT_OFF,
+    largest_eccentricity_around,
+    search_those_still_open,
+)
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.structure.extremities import farthest_extremity_outside
 from extdiam_igraph.structure.hyperbolicity import cut_off_paths
@@ -22,10 +26,7 @@ def steps(part: Part) -> Iterator[None]:
     for vertex in ends.tolist():
         yield from largest_eccentricity_around(part, vertex)
     for vertex in picked[~is_path].tolist():
-        for member in [vertex, *part.adjacency.of(vertex).tolist()]:
-            if part.upper[member] > part.longest:
-                part.search(member)
-                yield
+        yield from search_those_still_open(part, np.append(vertex, part.adjacency.of(vertex)))
     part.cap(part.longest)
 
 

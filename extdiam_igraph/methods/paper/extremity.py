@@ -61,9 +61,10 @@ def largest_eccentricity_around(part: Part, vertex: int) -> Iterator[None]:
     vertices that it stands for. So there are at most as many rounds as extremities.
     """
     adjacency = part.adjacency
-    watched = _still_open(part, np.append(adjacency.of(vertex), vertex).astype(np.int32))
     # This covers the rule that depth + e(centre) + 1 must beat the best: the bounds include it.
-    if watched.size == 0:
+    watched = _still_open(part, np.append(np.int32(vertex), adjacency.of(vertex)))
+    if watched.size <= 2:
+        yield from search_those_still_open(part, watched)
         return
     from_vertex = part.search(vertex)
     yield
@@ -78,8 +79,7 @@ def largest_eccentricity_around(part: Part, vertex: int) -> Iterator[None]:
         # far, searching all of it can at worst double their cost.
         shorter = min(watched, remote, key=len)
         if shorter.size <= rounds + 1:
-            part.search(int(shorter[0]))
-            yield
+            yield from search_those_still_open(part, shorter[:1])
             continue
         rounds += 1
         far = farthest_extremity_outside(adjacency, from_vertex, discarded)
@@ -88,6 +88,12 @@ def largest_eccentricity_around(part: Part, vertex: int) -> Iterator[None]:
         from_far = part.search(far)
         if part.longest == from_vertex[far]:
             discard_stood_for(adjacency, far, from_vertex, from_far, watched, discarded)
+        yield
+
+
+def search_those_still_open(part: Part, vertices: Ints) -> Iterator[None]:
+    while (vertices := _still_open(part, vertices)).size:
+        part.search(int(vertices[0]))
         yield
 
 
