@@ -1,6 +1,69 @@
-"""The exact diameter, radius and eccentricities of large graphs."""
+"""The exact diameter, radius and eccentricities of large graphs.
+
+The names in `__all__` are the public interface; submodules are not. Each name is imported on first
+use, so that the command line starts without NumPy.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from extdiam_igraph.errors import InputError
 
+if TYPE_CHECKING:
+    from extdiam_igraph.api import analyze, prepare
+    from extdiam_igraph.blocks import (
+        extremities,
+        hyperbolicity_bound,
+        is_extremity,
+        lex_bfs,
+        quotient,
+    )
+    from extdiam_igraph.graph.prepared import PreparedGraph
+    from extdiam_igraph.measures import (
+        center,
+        diameter,
+        eccentricity,
+        farthest_points,
+        get_diameter,
+        periphery,
+        radius,
+    )
+    from extdiam_igraph.methods.run import Progress
+    from extdiam_igraph.result import Result
+
 __version__ = "0.1.0"
-__all__ = ["InputError"]
+__all__ = [
+    "InputError",
+    "PreparedGraph",
+    "Progress",
+    "Result",
+    "analyze",
+    "center",
+    "diameter",
+    "eccentricity",
+    "extremities",
+    "farthest_points",
+    "get_diameter",
+    "hyperbolicity_bound",
+    "is_extremity",
+    "lex_bfs",
+    "periphery",
+    "prepare",
+    "quotient",
+    "radius",
+]
+
+_HOMES = ("graph.prepared", "methods.run", "measures", "result", "api", "blocks")
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home in _HOMES if name in __all__ else ():
+            members = vars(importlib.import_module(f"{__name__}.{home}"))
+            if name in members:
+                globals()[name] = members[name]
+                return members[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

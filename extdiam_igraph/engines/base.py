@@ -56,11 +56,10 @@ class Engine(ABC):
     weighted: bool
     #: The caller's number for each vertex.
     origin: Ints
-    #: The modelled seconds of one search, and of all this engine's work so far.
+    #: Modelled seconds: of a search that scans every arc, of the latest search, of all work so far.
+    full_search_seconds: float
     search_seconds: float
     spent: float = 0.0
-    #: The searches that `distances` can run for the price of one.
-    parallel_searches: int = 1
     #: The sources that share the cost of one pass in `sweep`, and that keep all workers busy.
     lanes: int = 1
     round_size: int

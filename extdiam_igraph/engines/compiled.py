@@ -12,7 +12,7 @@ import numpy as np
 
 from extdiam_igraph.engines.base import CALL_SECONDS, Components, Engine
 from extdiam_igraph.engines.searchers import NARROW_LANES, WIDE_LANES, HopSearcher, WeightSearcher
-from extdiam_igraph.engines.workers import HANDOFF_SECONDS, Cluster, Workers
+from extdiam_igraph.engines.workers import Cluster, Workers
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.layout import Layout
@@ -20,7 +20,7 @@ from extdiam_igraph.graph.strong import strong_components
 from extdiam_igraph.limits import memory_available
 
 #: Modelled seconds for a step that a kernel counts, by the sources that share the step.
-_STEP_SECONDS = {1: 1.0e-9, NARROW_LANES: 1.1e-9, WIDE_LANES: 1.7e-9}
+_STEP_SECONDS = {1: 1.6e-9, NARROW_LANES: 2.0e-9, WIDE_LANES: 3.2e-9}
 _DIJKSTRA_STEP_SECONDS = 18e-9
 #: Dijkstra searches in a round. Fixed, so that float results do not depend on the threads.
 _DIJKSTRA_ROUND = 32
@@ -39,19 +39,14 @@ class CompiledEngine(Engine):
         self.n, self.arcs, self.origin = layout.forward.n, layout.forward.arcs, layout.origin
         self.directed = layout.backward is not layout.forward
         self.weighted = layout.forward.weights is not None
-        self.search_seconds = self._seconds(self.arcs + self.n, 1) + CALL_SECONDS
+        self.full_search_seconds = self._seconds(self.arcs + 2 * self.n, 1) + CALL_SECONDS
+        self.search_seconds = self.full_search_seconds
         self.lanes = 1 if self.weighted else WIDE_LANES
         batch = _DIJKSTRA_ROUND if self.weighted else WIDE_LANES
         if cluster is not None:
             self.round_size = batch * _BATCHES_PER_TASK * cluster.slots
         else:
             self.round_size = batch * (1 if self.weighted else workers.threads)
-
-    @property
-    def parallel_searches(self) -> int:  # type: ignore[override]
-        if self.weighted:
-            return 2
-        return min(2, self._workers.threads) if self.search_seconds > 2 * HANDOFF_SECONDS else 1
 
     @property
     def degrees(self) -> Ints:
@@ -86,7 +81,9 @@ class CompiledEngine(Engine):
             _BATCHES_PER_TASK * self._cluster.slots
         )
         if self._cluster is not None and remote:
-            tasks = [(share, backward, lanes) for share in _split(sources, lanes, self._cluster.slots)]
+            tasks = [
+                (share, backward, lanes) for share in _split(sources, lanes, self._cluster.slots)
+            ]
             outcomes = self._run_remotely(tasks)
         else:
             jobs = [
@@ -169,11 +166,17 @@ def _new_searcher(layout: Layout, backward: bool, stop: Indices) -> HopSearcher 
     along, against = layout.forward, layout.backward
     if backward:
         along, against = against, along
-    return HopSearcher(along, against, stop) if along.weights is None else WeightSearcher(along, stop)
+    return (
+        HopSearcher(along, against, stop) if along.weights is None else WeightSearcher(along, stop)
+    )
 
 
 def _sweep_into(
-    searcher: HopSearcher | WeightSearcher, sources: Indices, lanes: int, farthest: Lengths, slot: int
+    searcher: HopSearcher | WeightSearcher,
+    sources: Indices,
+    lanes: int,
+    farthest: Lengths,
+    slot: int,
 ) -> tuple[Lengths, Lengths, int]:
     """Only the first slot writes to `farthest` itself; the others fill arrays of their own."""
     reached = np.zeros(farthest.size, farthest.dtype) if slot else farthest

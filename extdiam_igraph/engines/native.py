@@ -3,40 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import igraph
 import numpy as np
 
-from extdiam_igraph.engines.base import CALL_SECONDS, Components, Engine
+from extdiam_igraph.engines.base import Components, Engine
+from extdiam_igraph.engines.choice import Allowance, igraph_search_seconds
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph, build_igraph, edge_arrays
 from extdiam_igraph.graph.weights import Weights
 
-#: Modelled seconds for each arc and vertex of a search that returns its distances.
-_ARC_SECONDS, _VERTEX_SECONDS = 12e-9, 90e-9
-_DIJKSTRA_FACTOR = 3
 #: A round of searches should take about this long, since igraph reports no progress within one.
 _ROUND_SECONDS = 0.1
 _OPPOSITE: dict[Mode, Mode] = {"all": "all", "out": "in", "in": "out"}
-
-
-class Outgrown(Exception):
-    """The searches still to come would repay a move to the compiled engine."""
-
-
-@dataclass
-class Allowance:
-    """The modelled seconds that igraph may still spend, over all components."""
-
-    seconds: float
-
-    def spend(self, seconds: float) -> None:
-        self.seconds -= seconds
-        if self.seconds < 0:
-            raise Outgrown
 
 
 class IgraphEngine(Engine):
@@ -49,16 +30,23 @@ class IgraphEngine(Engine):
         self._weights = graph.es["weight"] if weighted and graph.ecount() else None
         self.directed, self.weighted, self.origin = mode != "all", weighted, origin
         self.n, self.arcs = graph.vcount(), graph.ecount() * (1 if self.directed else 2)
-        self.search_seconds = search_seconds(self.n, self.arcs, weighted)
+        self.search_seconds = self.full_search_seconds = igraph_search_seconds(
+            self.n, self.arcs, weighted
+        )
         self.round_size = min(256, 1 + int(_ROUND_SECONDS / self.search_seconds))
 
     @classmethod
     def for_graph(
-        cls, graph: PreparedGraph, mode: Mode, weights: Weights | None, allowance: Allowance
+        cls,
+        graph: PreparedGraph,
+        mode: Mode,
+        weights: Weights | None,
+        allowance: Allowance | None = None,
     ) -> IgraphEngine:
+        allowance = allowance or Allowance(np.inf)
         origin = np.arange(graph.vcount(), dtype=np.int32)
-        if weights is None and graph._borrowed is not None:
-            return cls(graph._borrowed, mode, False, origin, allowance)
+        if weights is None and graph._native is not None:
+            return cls(graph._native, mode, False, origin, allowance)
         tails, heads, lengths = graph._arcs(mode, weights)
         built = build_igraph(graph.vcount(), tails, heads, directed=mode != "all")
         if weights is not None:
@@ -100,6 +88,11 @@ class IgraphEngine(Engine):
         values = self._graph.eccentricity(sources.tolist(), mode=mode, weights=self._weights)
         return np.array(values, np.float64 if self.weighted else np.int32)
 
+    def path(self, source: int, target: int) -> list[int]:
+        """The vertices of a shortest path, which must exist."""
+        paths = self._graph.get_shortest_paths(source, target, self._weights, self._mode)
+        return list(paths[0])
+
     def restricted(self, vertices: slice | Indices) -> IgraphEngine:
         kept = np.arange(self.n)[vertices] if isinstance(vertices, slice) else vertices
         if kept.size == self.n:
@@ -134,9 +127,3 @@ class IgraphEngine(Engine):
     def _spend(self, seconds: float) -> None:
         self._allowance.spend(seconds)
         self.spent += seconds
-
-
-def search_seconds(n: int, arcs: int, weighted: bool) -> float:
-    """The modelled cost of one search that returns its distances."""
-    scan = arcs * _ARC_SECONDS + n * _VERTEX_SECONDS
-    return CALL_SECONDS + scan * (_DIJKSTRA_FACTOR if weighted else 1)

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from extdiam_igraph.engines.kernels.bfs import STAGED, breadth_first
+from extdiam_igraph.engines.kernels.bfs import breadth_first
 from extdiam_igraph.engines.kernels.bit_parallel import sweep_batches
 from extdiam_igraph.engines.kernels.dijkstra import dijkstra_each
-from extdiam_igraph.engines.kernels.vectors import BLOCK, WIDE_WORDS
+from extdiam_igraph.engines.kernels.vectors import BLOCK, STAGED, WIDE_WORDS
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths
 
@@ -48,11 +48,12 @@ class HopSearcher:
     @cached_property
     def _single_scratch(self) -> tuple[Indices, ...]:
         seen = np.empty(self._n, np.uint8)
-        return seen, *_lists(2, self._n), np.empty(STAGED + 2 * BLOCK, np.uint32)
+        return seen, *_lists(2, self._n), *_lists(1, STAGED + 2 * BLOCK)
 
     @cached_property
     def _batch_scratch(self) -> tuple[Indices, ...]:
-        return np.zeros(self._n, np.uint8), np.zeros(self._n, np.uint8), *_lists(4, self._n)
+        flags = np.zeros(self._n, np.uint8), np.zeros(self._n, np.uint8)
+        return *flags, *_lists(4, self._n), *_lists(2, STAGED + 2 * BLOCK)
 
 
 class WeightSearcher:

@@ -11,7 +11,7 @@ import numpy as np
 Outcome = TypeVar("Outcome")
 
 #: Handing a job to a thread costs about this much.
-HANDOFF_SECONDS = 100e-6
+_HANDOFF_SECONDS = 150e-6
 #: The calling thread takes no job longer than this, so that it can answer Ctrl-C.
 _BLOCKING_SECONDS = 0.05
 
@@ -47,7 +47,7 @@ class Workers:
 
     def run(self, jobs: Sequence[Callable[[], Outcome]], seconds_each: float) -> list[Outcome]:
         """The outcomes of at most `threads` jobs, run side by side where that pays."""
-        if seconds_each < HANDOFF_SECONDS:
+        if seconds_each < _HANDOFF_SECONDS:
             return [job() for job in jobs]
         own = jobs[:1] if seconds_each < _BLOCKING_SECONDS else []
         if len(own) == len(jobs):

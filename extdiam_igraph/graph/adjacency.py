@@ -92,7 +92,9 @@ class Adjacency:
         arcs = _copy_lists(
             self.offsets, self.neighbors, given, vertices, number, offsets, neighbors, lengths
         )
-        return Adjacency(offsets, neighbors[:arcs], None if self.weights is None else lengths[:arcs])
+        return Adjacency(
+            offsets, neighbors[:arcs], None if self.weights is None else lengths[:arcs]
+        )
 
 
 @kernel

@@ -79,7 +79,9 @@ def _plain(name: str, column: pa.ChunkedArray) -> pa.ChunkedArray:
 def _whole_numbers(name: str, column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Floats as integers, unless one is fractional or so large that two ids may have merged."""
     values = column.to_numpy()
-    exact = (np.abs(values) < 2.0 ** (np.finfo(values.dtype).nmant + 1)) & (values == values.round())
+    exact = (np.abs(values) < 2.0 ** (np.finfo(values.dtype).nmant + 1)) & (
+        values == values.round()
+    )
     if not exact.all():
         row = int(np.argmin(exact))
         raise InputError(

@@ -13,7 +13,7 @@ from extdiam_igraph.jit import kernel
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A graph whose weak components come largest first, each in breadth-first order."""
+    """A graph whose weak components come largest first, with near vertices numbered close together."""
 
     forward: Adjacency
     #: The arcs turned round. The same object as `forward` if the graph is undirected.
@@ -28,7 +28,7 @@ class Layout:
         cls, n: int, tails: Ints, heads: Ints, weights: Floats | None, *, directed: bool
     ) -> Layout:
         both_ways = Adjacency.from_edges(n, tails, heads, None if directed else weights)
-        origin, starts = _largest_first(*_breadth_first_order(both_ways))
+        origin, starts = _largest_first(*_walk(both_ways))
         if not directed:
             forward = both_ways.induced(origin)
             return cls(forward, forward, origin, starts)
@@ -45,13 +45,18 @@ class Layout:
         return Layout(forward, backward, self.origin[vertices], np.array([0, forward.n], np.int32))
 
 
-def _breadth_first_order(adjacency: Adjacency) -> tuple[Ints, Ints]:
-    """The vertices component by component, from the best-connected one, and where each starts."""
+def _walk(adjacency: Adjacency) -> tuple[Ints, Ints]:
+    """The vertices component by component, and where each component starts.
+
+    The walk starts at the best-connected vertex and goes depth first, numbering all the new
+    neighbours of a vertex in a row. On meshes, searches run faster in this order than in
+    breadth-first order; on other kinds of graph they run as fast.
+    """
     n = adjacency.n
-    order, starts = np.empty(n + 1, np.int32), np.empty(n + 1, np.int32)
+    order, starts, stack = (np.empty(n + 1, np.int32) for _ in range(3))
     first = int(adjacency.degrees.argmax()) if n else 0
     unseen = np.ones(n, np.bool_)
-    count = _visit_all(adjacency.offsets, adjacency.neighbors, first, unseen, order, starts)
+    count = _visit_all(adjacency.offsets, adjacency.neighbors, first, unseen, order, starts, stack)
     return order[:n], starts[: count + 1].copy()
 
 
@@ -70,10 +75,10 @@ def _largest_first(order: Ints, starts: Ints) -> tuple[Ints, Ints]:
 
 @kernel
 def _visit_all(
-    offsets: Ints, neighbors: Ints, first: int, unseen: Mask, order: Ints, starts: Ints
+    offsets: Ints, neighbors: Ints, first: int, unseen: Mask, order: Ints, starts: Ints, stack: Ints
 ) -> int:
     n = unseen.size
-    count = head = tail = 0
+    count = tail = 0
     for place in range(first, first + n):
         root = place if place < n else place - n
         if not unseen[root]:
@@ -81,15 +86,18 @@ def _visit_all(
         starts[count] = tail
         count += 1
         unseen[root] = False
-        order[tail] = root
+        order[tail] = stack[0] = root
         tail += 1
-        while head < tail < n:
-            vertex = order[head]
-            head += 1
+        height = 1
+        while height and tail < n:
+            height -= 1
+            vertex = stack[height]
             for arc in range(offsets[vertex], offsets[vertex + 1]):
                 neighbor = neighbors[arc]
-                order[tail] = neighbor
-                tail += 1 if unseen[neighbor] else 0
+                order[tail] = stack[height] = neighbor
+                new = 1 if unseen[neighbor] else 0
                 unseen[neighbor] = False
+                tail += new
+                height += new
     starts[count] = n
     return count

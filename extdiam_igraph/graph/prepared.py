@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import operator
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -37,22 +37,20 @@ class PreparedGraph:
     def __init__(
         self,
         n: int,
-        ends: tuple[Ints, Ints],
+        edges: tuple[Ints, Ints] | igraph.Graph,
         directed: bool,
         labels: Any = None,
         attributes: Mapping[str, Any] | None = None,
     ) -> None:
         self._n = n
-        self._ends = ends
+        self._edges = edges
         self._directed = directed
         self._labels = labels
         self._id_type: object = None
-        self._attributes = dict(attributes or {})
+        self._attributes = {} if attributes is None else attributes
         self._layouts: dict[Mode, Layout] = {}
-        #: The caller's own graph, for the length of one call, so that igraph need not rebuild it.
-        self._borrowed: igraph.Graph | None = None
-        for side in ends:
-            side.flags.writeable = False
+        #: The same graph in igraph, if there is one, so that igraph need not build it again.
+        self._native: igraph.Graph | None = None if isinstance(edges, tuple) else edges
 
     @classmethod
     def from_table(cls, table: pa.Table, *, nodes: pa.Array | None = None) -> PreparedGraph:
@@ -100,14 +98,14 @@ class PreparedGraph:
             raise InputError(f"There are {len(ids)} ids for {n} vertices. Give one for each.")
         # Copies, because the kernels trust these numbers and the caller could change the originals.
         ends = np.array(sources, np.int32), np.array(targets, np.int32)
-        return cls(n, ends, directed, ids, attributes)
+        return cls(n, ends, directed, ids, dict(attributes or {}))
 
     def vcount(self) -> int:
         return self._n
 
     def ecount(self) -> int:
         """The number of edges as given, loops and repeats included."""
-        return self.sources.size
+        return self._edges[0].size if isinstance(self._edges, tuple) else int(self._edges.ecount())
 
     def is_directed(self) -> bool:
         return self._directed
@@ -151,6 +149,22 @@ class PreparedGraph:
         """Neighbour lists in this graph's own numbering, with direction ignored."""
         return Adjacency.from_edges(self._n, self.sources, self.targets)
 
+    @cached_property
+    def _ends(self) -> tuple[Ints, Ints]:
+        ends = self._edges if isinstance(self._edges, tuple) else edge_arrays(self._edges)
+        for side in ends:
+            side.flags.writeable = False
+        return ends
+
+    def _detached(self) -> PreparedGraph:
+        """A copy that later changes to the caller's igraph graph do not reach."""
+        if isinstance(self._edges, tuple):
+            return self
+        attributes = dict(self._attributes)
+        copy = PreparedGraph(self._n, self._ends, self._directed, self._labels, attributes)
+        copy._id_type = self._id_type
+        return copy
+
     def _id_reader(self) -> Callable[[], pa.Array]:
         """A way to get the ids later that does not keep the edges alive."""
         return partial(_read_ids, self._n, self._labels, self._id_type)
@@ -181,7 +195,9 @@ def as_prepared(g: GraphLike, nodes: pa.Array | None = None) -> PreparedGraph:
     if isinstance(g, np.ndarray | list | tuple):
         return PreparedGraph.from_table(_table_of_pairs(g), nodes=nodes)
     if nodes is not None:
-        raise InputError("`nodes` goes with an edge table or array. Add vertices to a graph itself.")
+        raise InputError(
+            "`nodes` goes with an edge table or array. Add vertices to a graph itself."
+        )
     if isinstance(g, PreparedGraph):
         return g
     if is_igraph(g):
@@ -256,13 +272,27 @@ def _split_pairs(flat: Any, edges: int) -> tuple[Ints, Ints]:
     return pairs[0::2].copy(), pairs[1::2].copy()
 
 
+class _EdgeAttributes(Mapping[str, Any]):
+    """An igraph graph's edge attributes, each copied only if it is asked for."""
+
+    def __init__(self, g: igraph.Graph) -> None:
+        self._g = g
+
+    def __getitem__(self, name: str) -> Any:
+        return self._g.es[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._g.edge_attributes())
+
+    def __len__(self) -> int:
+        return len(self._g.edge_attributes())
+
+
 def _from_igraph(g: igraph.Graph) -> PreparedGraph:
     _check_counts(g.vcount(), g.ecount())
     names = g.vs["name"] if "name" in g.vertex_attributes() else None
-    attributes = {name: g.es[name] for name in g.edge_attributes()}
-    prepared = PreparedGraph(g.vcount(), edge_arrays(g), g.is_directed(), names, attributes)
+    prepared = PreparedGraph(g.vcount(), g, g.is_directed(), names, _EdgeAttributes(g))
     prepared._id_type = g["id_type"] if "id_type" in g.attributes() else None
-    prepared._borrowed = g
     return prepared
 
 

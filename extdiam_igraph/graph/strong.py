@@ -12,7 +12,9 @@ def strong_components(adjacency: Adjacency) -> Ints:
     labels, found_at = np.full((2, adjacency.n), -1, np.int32)
     lowest, path, pending = np.empty((3, adjacency.n), np.int32)
     next_arc = adjacency.offsets[:-1].copy()
-    _tarjan(adjacency.offsets, adjacency.neighbors, labels, found_at, lowest, next_arc, path, pending)
+    _tarjan(
+        adjacency.offsets, adjacency.neighbors, labels, found_at, lowest, next_arc, path, pending
+    )
     return np.asarray(labels)
 
 

@@ -33,6 +33,7 @@ class Weights:
     finite: Mask | slice
     #: The sum of the finite weights, which no distance exceeds.
     total: float
+    heaviest: float
     #: The weights were given as integers, so the results are integers.
     integer_typed: bool
     #: Sums may round, so results are compared and reported by the rules above.
@@ -50,7 +51,9 @@ class Weights:
         values = typed.astype(np.float64)
         if not values.min(initial=0) >= 0:
             edge = int(np.argmin(values >= 0))
-            raise _bad_weight(edge, "NaN" if np.isnan(values[edge]) else f"negative ({typed[edge]})")
+            raise _bad_weight(
+                edge, "NaN" if np.isnan(values[edge]) else f"negative ({typed[edge]})"
+            )
         finite = values < np.inf if values.max(initial=0) == np.inf else slice(None)
         with np.errstate(over="ignore"):
             total = float(values[finite].sum())
@@ -58,7 +61,8 @@ class Weights:
             raise InputError("The weights are too large to add up. Use infinity for 'no edge'.")
         integer_typed = typed.dtype.kind != "f"
         exact = integer_typed or (total < EXACT_BELOW and bool((values == values.round()).all()))
-        return cls(values, finite, total, integer_typed, not exact)
+        heaviest = float(values[finite].max(initial=0))
+        return cls(values, finite, total, heaviest, integer_typed, not exact)
 
     @property
     def has_infinite(self) -> bool:
@@ -66,13 +70,7 @@ class Weights:
 
     def reported(self, lengths: Floats) -> Floats:
         """Distances as the caller gets them."""
-        if not self.inexact:
-            return lengths
-        exponent = np.floor(np.log10(lengths, where=lengths > 0, out=np.zeros(lengths.shape)))
-        shift = np.minimum(SIGNIFICANT_DIGITS - 1 - exponent, 308)
-        # Positive powers of ten are exact floats and negative ones are not: hence two factors.
-        up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)
-        return np.asarray((lengths * up / down).round() * down / up)
+        return rounded(lengths) if self.inexact else lengths
 
     def check_exact(self, longest: float) -> None:
         """Refuse to report a sum of integers that a float may have rounded."""
@@ -83,11 +81,27 @@ class Weights:
             )
 
 
+def rounded(lengths: Floats) -> Floats:
+    """`lengths` to `SIGNIFICANT_DIGITS` digits."""
+    exponent = np.floor(np.log10(lengths, where=lengths > 0, out=np.zeros(lengths.shape)))
+    shift = np.minimum(SIGNIFICANT_DIGITS - 1 - exponent, 308)
+    # Positive powers of ten are exact floats and negative ones are not: hence two factors.
+    up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)
+    return np.asarray((lengths * up / down).round() * down / up)
+
+
+def tied_with(values: Any, extreme: float, inexact: bool) -> Mask:
+    """Which `values` equal `extreme`, by the rule for float ties if sums were `inexact`."""
+    return np.asarray(np.abs(values - extreme) <= TIE * inexact * np.maximum(values, extreme))
+
+
 def named_weights(name: str, attributes: Mapping[str, Any]) -> Any:
     """The edge attribute `name`."""
     if name not in attributes:
         known = ", ".join(map(repr, attributes)) or "none"
-        raise InputError(f"There is no edge attribute {name!r} to weigh by. The graph has: {known}.")
+        raise InputError(
+            f"There is no edge attribute {name!r} to weigh by. The graph has: {known}."
+        )
     return attributes[name]
 
 

@@ -71,9 +71,13 @@ class Part:
 
     def open_vertices(self) -> Indices:
         """The vertices that are open, given all that has been written to the bounds."""
-        self.run.longest = max(self.run.longest, self.lower.max().item())
-        self.run.shortest = min(self.run.shortest, self.upper.min().item())
+        self.note_extremes()
         return np.flatnonzero(self.is_open())
+
+    def note_extremes(self, vertices: slice | Indices = _ALL) -> None:
+        """Let the run know what the bounds of `vertices` say of the diameter and the radius."""
+        self.run.longest = max(self.run.longest, self.lower[vertices].max().item())
+        self.run.shortest = min(self.run.shortest, self.upper[vertices].min().item())
 
     # Searches
 
@@ -96,19 +100,31 @@ class Part:
         Forward, that settles the sources. Backward, it raises everyone's lower bound, as it also
         does in an undirected graph if `spread` is set.
         """
-        engine, done, size = self.engine, 0, self.engine.round_size
-        farthest = self.lower if backward or (spread and not engine.directed) else None
+        directed = self.engine.directed
+        farthest = self.lower if backward or (spread and not directed) else None
+        for batch, reach in self.rounds(self.engine, sources, backward, farthest):
+            if not (backward and directed):
+                self.lower[batch] = self.upper[batch] = reach
+                self.run.shortest = min(self.run.shortest, reach.min().item())
+
+    def rounds(
+        self,
+        engine: Engine,
+        sources: Indices,
+        backward: bool = False,
+        farthest: Lengths | None = None,
+    ) -> Iterator[tuple[Indices, Lengths]]:
+        """Each round of a sweep on `engine`, with the greatest distance that each source sees."""
+        done, size = 0, engine.round_size
         while done < sources.size:
             self.run.workers.check_clock()
             batch, before = sources[done : done + size], engine.spent
             reach = engine.sweep(batch, backward=backward, farthest=farthest)
             self.run.longest = max(self.run.longest, reach.max().item())
-            if not (backward and engine.directed):
-                self.lower[batch] = self.upper[batch] = reach
-                self.run.shortest = min(self.run.shortest, reach.min().item())
+            yield batch, reach
+            self.charge(batch.size)
             done += size
             size *= 2 if engine.spent - before < _ROUND_SECONDS / 2 else 1
-            self.charge(batch.size)
 
     def charge(self, passes: int = 1) -> None:
         """Count searches, or other passes over the graph such as a LexBFS."""
@@ -147,44 +163,50 @@ class Part:
         wanted = None if self.wanted is None else self.wanted[vertices]
         bounds = self.lower[vertices], self.upper[vertices]
         child = Part(self.run, self.engine.restricted(vertices), *bounds, wanted)
-        with self._lending(child, vertices, None):
+        child._parent = self, vertices, None
+        try:
             yield child
+        finally:
+            child.exchange_bounds()
 
     @contextmanager
     def merged(self, labels: Indices) -> Iterator[Part]:
-        """The subgraph on one vertex of each label, where equal labels share an eccentricity."""
-        _, kept = np.unique(labels, return_index=True)
-        stand_in = np.argsort(np.argsort(kept))[labels]
-        kept.sort()
-        lower, upper = self.lower[kept], self.upper[kept]
-        np.maximum.at(lower, stand_in, self.lower)
-        np.minimum.at(upper, stand_in, self.upper)
-        wanted = None if self.wanted is None else np.bincount(stand_in, self.wanted) > 0
-        child = Part(self.run, self.engine.restricted(kept), lower, upper, wanted)
-        with self._lending(child, _ALL, stand_in):
-            yield child
+        """The subgraph on the first vertex of each label, where equal labels share an eccentricity.
 
-    @contextmanager
-    def _lending(self, child: Part, place: slice | Indices, pick: Indices | None) -> Iterator[None]:
-        child._parent = self, place, pick
+        Labels must be numbered in the order in which they first appear.
+        """
+        kept = np.flatnonzero(np.diff(np.maximum.accumulate(labels), prepend=-1))
+        if kept.size == self.n:
+            yield self
+            return
+        wanted = None if self.wanted is None else np.bincount(labels, self.wanted) > 0
+        child = Part(
+            self.run, self.engine.restricted(kept), self.lower[kept], self.upper[kept], wanted
+        )
+        child._parent = self, _ALL, labels
         try:
-            yield
+            child.exchange_bounds()
+            yield child
         finally:
-            child._publish()
+            child.exchange_bounds()
 
-    def _publish(self) -> Part | None:
-        """Copy the bounds to the part that this one was cut from, and return that."""
+    def exchange_bounds(self) -> None:
+        """Bring this part and the one that it was cut from up to date with each other."""
         if self._parent is None:
-            return None
-        parent, place, pick = self._parent
-        parent.lower[place] = self.lower if pick is None else self.lower[pick]
-        parent.upper[place] = self.upper if pick is None else self.upper[pick]
-        return parent
+            return
+        parent, place, labels = self._parent
+        if labels is None:
+            parent.lower[place], parent.upper[place] = self.lower, self.upper
+            return
+        np.maximum.at(self.lower, labels, parent.lower)
+        np.minimum.at(self.upper, labels, parent.upper)
+        parent.lower[:], parent.upper[:] = self.lower[labels], self.upper[labels]
 
     def report(self) -> None:
         """Tell the run how the whole graph stands."""
         whole = self
-        while (parent := whole._publish()) is not None:
-            whole = parent
+        while whole._parent is not None:
+            whole.exchange_bounds()
+            whole = whole._parent[0]
         longest, bound = whole.lower.max(initial=0).item(), whole.upper.max(initial=0).item()
         self.run.tell(int(np.count_nonzero(whole.is_open())), longest, max(longest, bound))

@@ -45,6 +45,8 @@ class Run:
     report: Callable[[Progress], None] | None = None
 
     searches: int = 0
+    #: The method that settled the largest component.
+    method: str = "bounds"
     #: A lower bound on the diameter, and an upper bound on the radius.
     longest: float = 0
     shortest: float = math.inf

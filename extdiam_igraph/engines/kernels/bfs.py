@@ -1,11 +1,9 @@
 """Breadth-first search that switches direction (Beamer, Asanović and Patterson, SC 2012)."""
 
-from extdiam_igraph.engines.kernels.vectors import BLOCK, at, copy_block
+from extdiam_igraph.engines.kernels.vectors import BLOCK, STAGED, at, copy_block, prefetch
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.jit import compiled
 
-#: Neighbours gathered before they are filtered. `staging` holds this many and a block more.
-STAGED = 2048
 #: Go bottom-up once the frontier has over 1/8 of the arcs and vertices that are left.
 _BOTTOM_UP_SHARE = 8
 
@@ -37,6 +35,7 @@ def breadth_first(
             vertex = queue[at(place)]
             distances[vertex] = level
             frontier_arcs += offsets[vertex + 1] - offsets[vertex]
+            prefetch(neighbors, min(offsets[vertex], neighbors.size - 1))
         arcs_left -= frontier_arcs
         if tail == n:
             break
@@ -96,7 +95,12 @@ def _step_down(
                 copy_block(staging, staged, neighbors, first)
                 staged += last - first
             else:
-                tail = _enqueue_unseen(neighbors, first, last, seen, queue, tail)
+                for arc in range(first, last):  # Most of a long list has been seen already.
+                    neighbor = neighbors[at(arc)]
+                    if not seen[neighbor]:
+                        seen[neighbor] = 1
+                        queue[at(tail)] = neighbor
+                        tail += 1
         tail = _enqueue_unseen(staging, 0, staged, seen, queue, tail)
     return tail
 

@@ -7,7 +7,19 @@ are touched, so batches within small components cost nothing for the rest of the
 
 import numpy as np
 
-from extdiam_igraph.engines.kernels.vectors import any_lane, at, load, store, union, without
+from extdiam_igraph.engines.kernels.vectors import (
+    BLOCK,
+    STAGED,
+    any_lane,
+    at,
+    copy_block,
+    fill_block,
+    load,
+    prefetch,
+    store,
+    union,
+    without,
+)
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.jit import compiled
 
@@ -35,6 +47,8 @@ def sweep_batches(
     touched: Indices,
     unfinished: Indices,
     history: Indices,
+    tails: Indices,
+    heads: Indices,
     stop: Indices,
 ) -> int:
     """Find the eccentricity of each of the distinct `sources`; return the steps taken.
@@ -72,8 +86,9 @@ def sweep_batches(
                 steps += scanned
             else:
                 count = _push(
-                    offsets, neighbors, seen, incoming, frontier, size, queued, touched, stop
-                )
+                    offsets, neighbors, seen, incoming, frontier, size,
+                    queued, touched, tails, heads, stop,
+                )  # fmt: skip
                 steps += 2 * frontier_arcs
             if stop[0]:
                 return steps
@@ -82,7 +97,9 @@ def sweep_batches(
 
             advanced, size, frontier_arcs = nothing, 0, 0
             for place in range(count):
-                vertex = touched[place]
+                vertex, later = touched[place], touched[at(min(place + 16, count - 1))]
+                prefetch(seen, later)
+                prefetch(incoming, later)
                 before = load(seen, vertex)
                 fresh = without(load(incoming, vertex), before)
                 store(seen, vertex, union(before, fresh))
@@ -120,21 +137,41 @@ def _push(
     size: int,
     queued: Indices,
     touched: Indices,
+    tails: Indices,
+    heads: Indices,
     stop: Indices,
 ) -> int:
     """Offer each frontier vertex's bits to its neighbours; return how many were touched."""
-    count = 0
-    for place in range(size):
-        if not place & _POLL_MASK and stop[0]:
-            break
-        vertex = frontier[place]
-        lanes = load(seen, vertex)
-        for arc in range(offsets[vertex], offsets[vertex + 1]):
-            neighbor = neighbors[arc]
-            store(incoming, neighbor, union(load(incoming, neighbor), lanes))
-            touched[at(count)] = neighbor
-            count += 1 - queued[neighbor]
-            queued[neighbor] = 1
+    count = place = 0
+    while place < size and not stop[0]:
+        # Short lists are joined first, so that no mispredicted branch holds up the row fetches.
+        staged = 0
+        for _ in range(min(size - place, STAGED // BLOCK)):
+            vertex = frontier[at(place)]
+            place += 1
+            first, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
+            if last - first <= BLOCK and first + BLOCK <= neighbors.size:
+                copy_block(heads, staged, neighbors, first)
+                fill_block(tails, staged, vertex)
+                staged += last - first
+                continue
+            lanes = load(seen, vertex)
+            for arc in range(first, last):
+                count = _offer(incoming, neighbors[at(arc)], lanes, queued, touched, count)
+        for arc in range(staged):
+            prefetch(incoming, heads[at(min(arc + 16, staged - 1))])
+            count = _offer(incoming, heads[arc], load(seen, tails[arc]), queued, touched, count)
+    return count
+
+
+@compiled
+def _offer(
+    incoming: Indices, vertex: int, lanes: Indices, queued: Indices, touched: Indices, count: int
+) -> int:
+    store(incoming, vertex, union(load(incoming, vertex), lanes))
+    touched[at(count)] = vertex
+    count += 1 - queued[vertex]
+    queued[vertex] = 1
     return count
 
 

@@ -19,6 +19,8 @@ at: Callable[[Any], Any] = np.uint64
 WIDE_WORDS = 8
 #: The numbers that `copy_block` moves.
 BLOCK = 8
+#: Neighbours that are gathered before they are handled. Staging arrays hold two blocks more.
+STAGED = 2048
 
 
 class Lanes(types.Type):  # type: ignore[misc]
@@ -104,6 +106,18 @@ def _any_lane(_: Any, lanes: Any) -> Any:
     return types.boolean(lanes), emit
 
 
+def _all_exceed(_: Any, left: Any, right: Any) -> Any:
+    """Read as 16-bit integers, whether each of `left` is greater than its match in `right`."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        count = 4 * left.words
+        shorts = [builder.bitcast(v, ir.VectorType(ir.IntType(16), count)) for v in values]
+        failing = builder.bitcast(builder.icmp_signed("<=", *shorts), ir.IntType(count))
+        return builder.icmp_unsigned("==", failing, failing.type(0))
+
+    return types.boolean(left, left), emit
+
+
 def _copy_block(_: Any, into: Any, place: Any, origin: Any, start: Any) -> Any:
     """`into[place : place + BLOCK] = origin[start : start + BLOCK]`, for 32-bit numbers."""
 
@@ -115,9 +129,37 @@ def _copy_block(_: Any, into: Any, place: Any, origin: Any, start: Any) -> Any:
     return types.void(into, types.intp, origin, types.intp), emit
 
 
+def _fill_block(_: Any, into: Any, place: Any, number: Any) -> Any:
+    """`into[place : place + BLOCK] = number`, for 32-bit numbers."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
+        block = ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None)
+        for slot in range(BLOCK):
+            block = builder.insert_element(block, values[2], ir.IntType(32)(slot))
+        _write(builder, _address(context, builder, into, *values[:2], BLOCK), block)
+
+    return types.void(into, types.intp, types.uint32), emit
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start fetching `array[index]` into the cache."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        address = builder.bitcast(_address(context, builder, array, *values), byte)
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])  # Read, keep, data.
+
+    return types.void(array, types.intp), emit
+
+
+prefetch = intrinsic(_prefetch)
+fill_block = intrinsic(_fill_block)
 load = intrinsic(_load)
 store = intrinsic(_store)
 union = intrinsic(_union)
 without = intrinsic(_without)
 any_lane = intrinsic(_any_lane)
+all_exceed = intrinsic(_all_exceed)
 copy_block = intrinsic(_copy_block)

@@ -1,0 +1,142 @@
+"""`analyze`, which gives bounds and how they were reached, and `prepare`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from extdiam_igraph.engines.choice import is_small
+from extdiam_igraph.engines.workers import Cluster
+from extdiam_igraph.graph.prepared import GraphLike, PreparedGraph, as_prepared, build_igraph
+from extdiam_igraph.methods.run import Goal, Progress
+from extdiam_igraph.progress_bar import progress_bar
+from extdiam_igraph.request import Request, check_choice
+from extdiam_igraph.result import Result
+from extdiam_igraph.solver import Solver, solving
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+_GOALS = ("eccentricity", "diameter", "radius")
+
+
+def prepare(g: GraphLike, *, nodes: pa.Array | None = None) -> PreparedGraph:
+    """Put a graph in the form that the searches use, once, for several calls.
+
+    Parameters
+    ----------
+    g : igraph.Graph, NetworkX graph, Arrow edge table or (m, 2) array
+        Later changes to it do not reach the prepared graph.
+    nodes : Arrow array, optional
+        More ids, for vertices that an edge table does not mention.
+
+    Examples
+    --------
+    >>> import igraph, extdiam_igraph as xd
+    >>> ring = xd.prepare(igraph.Graph.Ring(10))
+    >>> xd.diameter(ring), xd.radius(ring)
+    (5, 5)
+    """
+    graph = as_prepared(g, nodes)._detached()
+    if is_small(graph.vcount(), graph.ecount()):
+        graph._native = build_igraph(graph.vcount(), *graph._ends, graph.is_directed())
+    else:
+        graph._layout("all", None)
+    return graph
+
+
+def analyze(
+    g: GraphLike,
+    goal: str = "eccentricity",
+    *,
+    mode: str = "all",
+    weights: Any = None,
+    tolerance: float = 0,
+    time_limit: float | None = None,
+    method: str = "auto",
+    engine: str = "auto",
+    threads: int | None = None,
+    progress: bool | Callable[[Progress], None] = False,
+    cluster: Cluster | None = None,
+) -> Result:
+    """Bound every vertex's eccentricity until the goal is proved.
+
+    Parameters
+    ----------
+    g : igraph.Graph, PreparedGraph, NetworkX graph, Arrow edge table or (m, 2) array
+    goal : {"eccentricity", "diameter", "radius"}
+    mode : {"all", "out", "in"}
+        Ignore direction, follow edges, or follow them backward.
+    weights : sequence of numbers, or the name of an edge attribute, optional
+    tolerance : float
+        Stop once the goal's bounds are at most this far apart.
+    time_limit : float, optional
+        Stop searching after this many seconds, and return the bounds reached.
+    method : {"auto", "bounds", "extremity", "dominating-target", "chordal", "exhaustive"}
+    engine : {"auto", "igraph", "compiled"}
+    threads : int, optional
+        For the compiled engine. The default is every core that the process may use.
+    progress : bool or callable
+        Draw a bar on a terminal, or call this with each `Progress`.
+    cluster : optional
+        Where to run batches of searches, such as Spark's executors.
+
+    Examples
+    --------
+    >>> import igraph, extdiam_igraph as xd
+    >>> result = xd.analyze(igraph.Graph([(0, 1), (1, 2), (2, 3)]))
+    >>> result.lower.tolist(), result.diameter, result.exact
+    ([3, 2, 2, 3], 3, True)
+    """
+    check_choice("goal", goal, _GOALS)
+    request = Request.check(
+        as_prepared(g), mode, weights, method, engine, threads, tolerance, time_limit, cluster
+    )
+    history: list[Progress] = []
+    listeners: list[Callable[[Progress], None]] = [history.append]
+
+    def report(now: Progress) -> None:
+        for listener in listeners:
+            listener(now)
+
+    with ExitStack() as stack:
+        if callable(progress):
+            listeners.append(progress)
+        elif progress:
+            listeners.append(stack.enter_context(progress_bar(request.graph.vcount())))
+        solver = stack.enter_context(solving(request, Goal(goal), report=report))
+        solver.solve()
+        return _result(request, solver, history)
+
+
+def _result(request: Request, solver: Solver, history: list[Progress]) -> Result:
+    whole, run, weights = solver.whole, solver.run, request.weights
+    proved = whole.n and not solver.timed_out and whole.lower.max() == whole.upper.max()
+    pair = solver.diametral_pair() if proved else None
+    whole.report()
+    lower, upper = solver.by_vertex(whole.lower), solver.by_vertex(whole.upper)
+    if weights is None or weights.integer_typed:
+        lower, upper = lower.astype(np.int64), np.minimum(upper, 2.0**62).astype(np.int64)
+    labels = np.arange(solver.components.sizes.size, dtype=np.int32)
+    return Result(
+        goal=run.goal.value,
+        mode=request.mode,
+        weighted=weights is not None,
+        tolerance=request.tolerance,
+        edges=request.graph.ecount(),
+        lower=lower,
+        upper=upper,
+        component=solver.by_vertex(solver.components.spread(labels)),
+        diametral_pair=pair,
+        timed_out=solver.timed_out,
+        method=run.method if request.method == "auto" else request.method,
+        engine=whole.engine.name,
+        searches=run.searches,
+        seconds=run.seconds,
+        history=history,
+        _read_ids=request.graph._id_reader(),
+        _inexact=run.inexact,
+    )

@@ -1,0 +1,86 @@
+"""Take a graph's components in turn, and give each to the method that suits it."""
+
+import importlib
+
+import numpy as np
+
+from extdiam_igraph.engines.base import Components
+from extdiam_igraph.errors import InputError
+from extdiam_igraph.methods import auto, bounds, directed, exhaustive
+from extdiam_igraph.methods.part import Part
+
+#: The methods for undirected hops only, and their modules in `methods.paper`.
+PAPER_METHODS = {
+    "extremity": "extremity",
+    "dominating-target": "dominating_target",
+    "chordal": "chordal",
+}
+METHODS = ("auto", "bounds", *PAPER_METHODS, "exhaustive")
+
+#: Up to this many vertices, searching from all of them costs less than the Python of any method.
+_TINY = 160
+#: Tiny components are swept this many rounds' worth at a time, and at least this many vertices.
+_CHUNK_ROUNDS, _CHUNK_VERTICES = 16, 2048
+
+
+def settle(whole: Part, components: Components, method: str) -> None:
+    """Close the bounds of `whole` as far as its goal needs.
+
+    The largest component goes first, so the goal is also met for it alone.
+    """
+    if method == "chordal":
+        _require_chordal(whole)
+    sizes = components.sizes
+    if not sizes.size:
+        return
+    large = 0 if method == "exhaustive" else int(np.count_nonzero(sizes > _TINY))
+    if method not in ("auto", "exhaustive"):  # A method that is asked for by name is always used.
+        large = max(large, 1)
+    for index in range(large):
+        members = components.members(index, index + 1)
+        if whole.is_open(members).any():
+            with whole.within(members) as part:
+                name = _settle_component(part, method)
+                whole.run.method = name if index == 0 else whole.run.method
+        whole.note_extremes(members)
+
+    chunk = max(_CHUNK_VERTICES, _CHUNK_ROUNDS * whole.engine.round_size)
+    first = large
+    while first < sizes.size:
+        last = int(np.searchsorted(components.starts, int(components.starts[first]) + chunk))
+        last = min(last, sizes.size) if first else 1
+        members = components.members(first, last)
+        if whole.is_open(members).any():
+            with whole.within(members) as part:
+                exhaustive.solve(part)
+            whole.run.method = whole.run.method if first else "exhaustive"
+        whole.note_extremes(members)
+        first = last
+
+
+def _settle_component(part: Part, method: str) -> str:
+    """Return the method that settled it."""
+    if part.engine.directed:
+        directed.solve(part)
+    elif method in PAPER_METHODS:
+        from extdiam_igraph.methods import reduction
+
+        paper = importlib.import_module(f"extdiam_igraph.methods.paper.{PAPER_METHODS[method]}")
+        reduction.solve(part, paper.steps)
+        return method
+    elif method == "auto" and not part.engine.weighted:
+        return auto.solve(part)
+    else:
+        bounds.solve(part)
+    return "bounds"
+
+
+def _require_chordal(whole: Part) -> None:
+    from extdiam_igraph.structure.chordality import is_chordal
+
+    whole.charge()
+    if not is_chordal(whole.adjacency):
+        raise InputError(
+            "The method 'chordal' needs a chordal graph, and this one is not chordal: it has a "
+            "cycle of four or more vertices with no chord. Use the method 'auto'."
+        )

@@ -1,0 +1,39 @@
+"""Jobs so small that igraph's own function finishes them before any method could start."""
+
+from typing import Any
+
+import numpy as np
+
+from extdiam_igraph.engines.choice import is_small
+from extdiam_igraph.graph.arrays import Floats
+from extdiam_igraph.graph.weights import SIGNIFICANT_DIGITS, rounded
+from extdiam_igraph.request import Request
+
+#: Up to this many vertices are searched in igraph even if its graph is large: handing the graph
+#: over would cost as much.
+_FEW_VERTICES = 6
+
+
+def igraph_will_do(request: Request, vertices: list[int] | None = None) -> bool:
+    graph, weights = request.graph, request.weights
+    if graph._native is None or request.method != "auto" or request.engine == "compiled":
+        return False
+    if weights is not None and weights.total >= 10**SIGNIFICANT_DIGITS:
+        return False  # Such sums need the checks of the full path.
+    few = vertices is not None and len(vertices) <= _FEW_VERTICES
+    return few or is_small(graph.vcount(), graph.ecount())
+
+
+def ask_igraph(request: Request, function: str, **arguments: Any) -> Any:
+    """Call the `igraph.Graph` method of that name."""
+    weights = request.weights
+    listed = None if weights is None or not weights.values.size else weights.values.tolist()
+    return getattr(request.graph._native, function)(weights=listed, **arguments)
+
+
+def as_reported(request: Request, lengths: Any) -> Floats:
+    """igraph's distances, rounded as the full path rounds them."""
+    values = np.array(lengths, np.float64, ndmin=1)
+    if request.weights is not None and request.weights.inexact and np.isfinite(values).all():
+        return rounded(values)
+    return values

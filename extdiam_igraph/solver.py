@@ -1,0 +1,172 @@
+"""One run from start to end: pick the engine, settle the components, round off the bounds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from extdiam_igraph.engines.base import Engine
+from extdiam_igraph.engines.choice import Allowance, Outgrown, igraph_allowance
+from extdiam_igraph.engines.workers import OutOfTime, Workers
+from extdiam_igraph.graph.arrays import Indices, Lengths
+from extdiam_igraph.graph.weights import ROUNDING_NOISE, TIE
+from extdiam_igraph.methods.components import settle
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.run import Goal, Progress, Run
+from extdiam_igraph.request import Request
+
+
+class Solver:
+    """Holds the bounds in the engine's own numbering, which many goals never need to leave."""
+
+    def __init__(self, request: Request, run: Run, wanted: Indices | None = None) -> None:
+        self._request, self.run, self._wanted = request, run, wanted
+        self.timed_out = False
+        self._allowance = self._first_allowance()
+        self._start_on(self._compiled() if self._allowance is None else self._igraph())
+
+    def solve(self) -> None:
+        try:
+            try:
+                settle(self.whole, self.components, self._request.method)
+            except Outgrown:
+                self._move_to_compiled()
+                settle(self.whole, self.components, self._request.method)
+        except OutOfTime:
+            self.timed_out = True
+        self._round_off()
+
+    def by_vertex(self, values: Lengths) -> Lengths:
+        """`values` in the caller's order of vertices."""
+        ordered = np.empty_like(values)
+        ordered[self.whole.engine.origin] = values
+        return ordered
+
+    def diametral_pair(self) -> tuple[int, int]:
+        """Two vertices as far apart as the diameter's lower bound. It may take a few searches."""
+        whole, run = self.whole, self.run
+        start = int(whole.lower.argmax())
+        if run.witness is None or run.witness_distance < whole.lower[start] * (1 - self._slack):
+            self._lift_allowance()
+            (row,) = whole.engine.distances([start])
+            run.searches += 1
+            return int(whole.engine.origin[start]), int(whole.engine.origin[row.argmax()])
+        return run.witness
+
+    def is_connected(self) -> bool:
+        """Whether every vertex reaches every other."""
+        engine = self.whole.engine
+        if self.components.starts.size > 2:
+            return False
+        return not (engine.directed and engine.n and engine.strong_components().any())
+
+    def pair_only_infinite_edges_join(self) -> tuple[int, int] | None:
+        """An edge of infinite weight whose head cannot be reached from its tail without one."""
+        request, engine = self._request, self.whole.engine
+        if request.weights is None or not request.weights.has_infinite:
+            return None
+        self._lift_allowance()
+        number = np.argsort(engine.origin)
+        infinite = np.isinf(request.weights.values)
+        tails, heads = (
+            number[request.graph.sources[infinite]],
+            number[request.graph.targets[infinite]],
+        )
+        if engine.directed:
+            labels = engine.strong_components()
+        else:
+            labels = self.components.spread(np.arange(self.components.sizes.size))
+        apart = labels[tails] != labels[heads]
+        tails, heads = tails[apart], heads[apart]
+        for tail in tails[np.unique(labels[tails], return_index=True)[1]]:
+            ends = np.flatnonzero(labels[tails] == labels[tail])
+            for edge in ends[engine.distances([tail])[0][heads[ends]] < 0]:
+                return int(engine.origin[tails[edge]]), int(engine.origin[heads[edge]])
+        return None
+
+    @property
+    def _slack(self) -> float:
+        return 4 * ROUNDING_NOISE if self.run.inexact else 0
+
+    def _first_allowance(self) -> Allowance | None:
+        request = self._request
+        if request.engine == "igraph":
+            return Allowance(math.inf)
+        if request.engine == "compiled" or request.cluster is not None:
+            return None
+        return igraph_allowance(request.graph, request.mode, request.weights is not None)
+
+    def _lift_allowance(self) -> None:
+        if self._allowance is not None:
+            self._allowance.seconds = math.inf
+
+    def _igraph(self) -> Engine:
+        from extdiam_igraph.engines.native import IgraphEngine
+
+        request = self._request
+        return IgraphEngine.for_graph(request.graph, request.mode, request.weights, self._allowance)
+
+    def _compiled(self) -> Engine:
+        from extdiam_igraph.engines.compiled import CompiledEngine
+
+        request = self._request
+        layout = request.graph._layout(request.mode, request.weights)
+        return CompiledEngine(layout, self.run.workers, request.cluster)
+
+    def _start_on(self, engine: Engine) -> None:
+        """Begin with the bounds that the sizes of the components give."""
+        self.components = engine.components()
+        others, weights = self.components.sizes - 1, self._request.weights
+        if weights is None:
+            upper = self.components.spread(others)
+            lower = np.zeros_like(upper) if engine.directed else np.minimum(upper, 1)
+        else:
+            most = np.minimum(others * weights.heaviest, weights.total)
+            upper = self.components.spread(most * (1 + TIE) if weights.inexact else most)
+            lower = np.zeros_like(upper)
+        wanted = None if self._wanted is None else np.isin(engine.origin, self._wanted)
+        self.whole = Part(self.run, engine, lower, upper, wanted)
+
+    def _move_to_compiled(self) -> None:
+        lower, upper = self.by_vertex(self.whole.lower), self.by_vertex(self.whole.upper)
+        self._allowance = None
+        self._start_on(self._compiled())
+        origin = self.whole.engine.origin
+        self.whole.lower[:], self.whole.upper[:] = lower[origin], upper[origin]
+
+    def _round_off(self) -> None:
+        """Make float bounds that have met, but for rounding, equal."""
+        weights, lower, upper = self._request.weights, self.whole.lower, self.whole.upper
+        if weights is None or not lower.size:
+            return
+        weights.check_exact(lower.max())
+        if not weights.inexact:
+            return
+        met = 1 + self._slack
+        for members in self.components.members(0, 1), slice(None):
+            least, most = lower[members], upper[members]
+            if most.max() <= least.max() * met:
+                upper[members] = most = np.minimum(most, least.max())
+            if most.min() <= least.min() * met:
+                lower[members] = np.maximum(least, most.min())
+        np.copyto(upper, lower, where=upper <= lower * met)
+        lower[:], upper[:] = weights.reported(lower), weights.reported(upper)
+
+
+@contextmanager
+def solving(
+    request: Request,
+    goal: Goal,
+    wanted: Indices | None = None,
+    report: Callable[[Progress], None] | None = None,
+) -> Iterator[Solver]:
+    """A solver whose threads end with the block, however that ends."""
+    workers = Workers(request.threads, request.time_limit)
+    inexact = request.weights is not None and request.weights.inexact
+    try:
+        yield Solver(request, Run(goal, workers, request.tolerance, inexact, report), wanted)
+    finally:
+        workers.close()
