@@ -164,6 +164,7 @@ def test_bad_sources(refusal, saved, tmp_path):
     assert "not a readable Parquet file" in refusal(saved("from,to\n1,2\n", "x.parquet"))
     assert "Pass a path" in refusal(5)
     assert "secret" not in refusal("nosuch://me:secret@127.0.0.1/x?token=secret")
+    assert "secret" not in refusal("nosuch://me:secret?x@127.0.0.1/x")
     assert "Delta Lake" in refusal(saved("", "delta/_delta_log/0.json").parents[1])
     saved("from,to\n1,2\n", "mixed/edges.csv")
     assert "same columns" in refusal(saved("id,age\n1,20\n2,30\n", "mixed/people.csv").parent)
@@ -180,6 +181,8 @@ def test_nodes_file_keeps_the_type_of_the_edges(read, saved, nodes):
 
 def test_nodes_of_other_kinds(read, refusal, saved):
     assert read(TABLE, nodes=saved("id\nNew York\n007\n")).ids[3:] == ["New York", "007"]
+    assert read(TABLE, nodes=range(3)).ids == [0, 1, 2, 3]
+    assert "ids of one type" in refusal(TABLE, nodes=[1, "a"])
     assert "line 3" in refusal(TABLE, nodes=saved("id,x\n1,a\n,b\n"))
     assert "--nodes" in refusal(TABLE, nodes=pa.table({"a": [1], "b": [2]}))
     edges = saved(":START_ID(A),:END_ID(B)\n1,1\n", "rels.csv")

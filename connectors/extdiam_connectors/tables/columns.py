@@ -222,7 +222,7 @@ def _key(name: str) -> str:
 
 def _stem(name: str) -> str:
     """Reduce such names as FromNodeId and source_id to "from" and "source"."""
-    return _AFFIXES.sub("", _key(name))
+    return _AFFIXES.sub("", _key(name.partition(":")[0]))
 
 
 def _listing(names: Sequence[str]) -> str:

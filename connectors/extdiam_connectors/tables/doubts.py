@@ -10,6 +10,7 @@ TYPED_FORMATS = ("parquet", "arrow")
 
 _INTEGER = r"^-?\d+$"
 _FORMATTED_NUMBER = r"^-?(\d+[.,]0+|\d([.,]\d+)?[eE]\+\d+|\d\d?\d?([,. \x{A0}\x{202F}]\d\d\d)+)$"
+_INVISIBLE = "\xa0\u200b\u202f\u3000\ufeff"
 _FEW = 3
 
 
@@ -32,9 +33,12 @@ def doubts_about(ids: pa.Array) -> list[str]:
             "so all are read as text. If that is a footer or a missing value, remove its row."
         )
     accented = words.filter(pc.invert(pc.string_is_ascii(words)))
-    if len(pc.utf8_normalize(accented, "NFD").unique()) < len(accented):
-        doubts.append(
-            "Some ids differ only in how their accents are encoded, and are separate vertices. "
-            "Normalise the file to Unicode NFC to merge them."
-        )
+    if len(accented):
+        alike = pc.utf8_trim(pc.utf8_normalize(accented, "NFD"), _INVISIBLE)
+        changed = alike.filter(pc.not_equal(alike, accented))
+        if len(alike.unique()) < len(alike) or pc.any(pc.is_in(ids, changed)).as_py():
+            doubts.append(
+                "Some ids differ only in an invisible space or in how their accents are encoded, "
+                "and are separate vertices. Trim them and normalise to Unicode NFC to merge them."
+            )
     return doubts

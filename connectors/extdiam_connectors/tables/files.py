@@ -126,7 +126,11 @@ def shown(source: Location) -> str:
     """Return `source` as a message may show it: without a URI's login and query."""
     text = os.fspath(source)
     if is_remote(text):
-        text = re.sub(r"://.*@", "://", text.partition("?")[0])
+        address, _, query = text.partition("?")
+        # With an @ after the ?, there is no telling where a password ends.
+        text = (
+            re.sub("://.*", "://...", address) if "@" in query else re.sub("://.*@", "://", address)
+        )
     return printable(text)
 
 

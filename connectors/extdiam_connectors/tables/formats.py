@@ -49,11 +49,15 @@ _READABLE = ("parquet", "arrow", "graphml", "gml", "pajek")
 def format_of(file: DataFile) -> str:
     """Return one of the formats that can be read, or refuse another by its name."""
     with file.read_errors("compressed"), decompressed(file) as stream:
-        head = stream.read(_HEAD_BYTES)
+        head, is_packed = stream.read(_HEAD_BYTES), not stream.seekable()
     text = head.removeprefix(b"\xef\xbb\xbf").lstrip().replace(b"\r", b"\n")
     signatures, start = (_BINARY_SIGNATURES, head) if b"\0" in head else (_TEXT_SIGNATURES, text)
     found = next((name for pattern, name in signatures.items() if re.match(pattern, start)), None)
     found = found or _BY_SUFFIX.get(_suffix(file.path))
+    if is_packed and found in ("parquet", "arrow"):
+        raise InputError(
+            f"{file.name} is compressed as a whole, which {found} must not be. Unpack it."
+        )
     if found is None or found in _READABLE:
         return found or "text"
     raise InputError(

@@ -13,7 +13,9 @@ from extdiam_igraph import InputError
 
 _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _SAMPLE_ROWS = 1000
+_SAMPLE_CHARACTERS = 1 << 18
 _MOST_TITLE_LINES = 30
+_WIDEST_LIST = 30
 _BLANK = re.compile(r'[ \t,;|]*|(""[,;|\t]?)+')
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
 _TELLING_NAMES = ("source", "target", "weight")
@@ -56,8 +58,13 @@ def find_layout(text: str, reading: Reading, file: str) -> Layout | None:
     delimiter = delimiter or _steadiest_delimiter(lines, delimiters, reading, file)
     dialect = _dialect(delimiter, lines[top:])
     rows = [dialect.split(line) for _, line in lines[top:]]
-    _pass_over_title(lines[:top], lines[top], dialect, reading, file)
-    names = None if is_named or options.header else _commented_header(preamble, dialect, reading)
+    if is_named:
+        _pass_over_title(lines[:top], lines[top], dialect, reading, file)
+    else:
+        _refuse_odd_start(rows, lines, file)
+    names = (
+        None if is_named or options.header else _commented_header(preamble, dialect, reading, file)
+    )
     if names is not None and not _is_numeric(rows[0][:2]) and _numeric_below(rows):
         names = None
     has_header = is_named or (names is None and _first_row_is_header(rows, lines[0], reading, file))
@@ -86,15 +93,17 @@ def _sample(text: str, skip: int, marks: str) -> tuple[list[_Line], list[_Line]]
     """Return the opening comments, and the first lines that are neither comments nor blank."""
     preamble: list[_Line] = []
     lines: list[_Line] = []
+    size = 0
     for number, match in islice(enumerate(re.finditer(r"(.*)\n", text), 1), skip, None):
         start = match[1].lstrip(" \t")
         if _BLANK.fullmatch(start):
             continue
         if start[0] not in marks or (lines and start[1:2] not in " \t" + marks):
             lines.append((number, match[1]))
+            size += len(match[1])
         elif not lines:
             preamble.append((number, start))
-        if len(lines) == _SAMPLE_ROWS:
+        if len(lines) == _SAMPLE_ROWS or (size > _SAMPLE_CHARACTERS and len(lines) > 1):
             break
     return preamble, lines
 
@@ -179,17 +188,37 @@ def _pass_over_title(
         reading.warn(f"{file}: took the text above the header on line {header[0]} for a title.")
 
 
+def _refuse_odd_start(rows: list[list[str]], lines: list[_Line], file: str) -> None:
+    """Refuse a first line that is unlike the rest, where no known header follows."""
+    widths = [len(row) for row in rows]
+    usual, count = Counter(widths[::-1]).most_common(1)[0]
+    if widths[0] != usual and count == len(rows) - (start := widths.index(usual)) > 1:
+        raise InputError(
+            f"{file}, line {lines[0][0]} ({lines[0][1][:60]!r}) has {widths[0]} field(s), and the "
+            f"rows from line {lines[start][0]} have {usual}. If it is a title, pass "
+            f"--skip-lines {lines[start][0] - 1}."
+        )
+
+
 def _commented_header(
-    preamble: list[_Line], dialect: Dialect, reading: Reading
+    preamble: list[_Line], dialect: Dialect, reading: Reading, file: str
 ) -> list[str] | None:
     """Return the names in a last comment such as SNAP's "# FromNodeId ToNodeId"."""
     if not preamble or reading.options.header is False:
         return None
-    comment = preamble[-1][1]
-    for splitter in dialect, Dialect(WHITESPACE, 0):
-        fields = splitter.split(comment.lstrip(comment[0]).lstrip(" \t"))
-        if len(fields) == dialect.width and is_header(fields, reading):
+    number, comment = preamble[-1]
+    text = comment.lstrip(comment[0]).lstrip(" \t")
+    splits = (splitter.split(text) for splitter in (dialect, Dialect(WHITESPACE, 0)))
+    fitting = [fields for fields in splits if len(fields) == dialect.width]
+    for fields in fitting:
+        if is_header(fields, reading):
             return fields
+    may_be_names = any(len(row) > 2 and all(map(str.isidentifier, row)) for row in fitting)
+    if may_be_names and reading.options.source_column is None and not reading.of_nodes:
+        reading.warn(
+            f"{file}: the first two columns were taken for the endpoints. If the comment on "
+            f"line {number} names others, pass --source-column and --target-column."
+        )
     return None
 
 
@@ -278,7 +307,7 @@ def _is_conventional(rows: list[list[str]]) -> bool:
     first = rows[0]
     if len(first) < 3:
         return True
-    is_square = len(rows) == min(len(first), _SAMPLE_ROWS)
+    is_square = len(rows) == len(first) or len(first) > _WIDEST_LIST
     if is_square and (len(first) > 4 or {field for row in rows for field in row} <= {"0", "1"}):
         return False
     return _is_numeric(first[:2]) or _is_numeric(first[2:3]) or first[2][:1] in ("", "{")

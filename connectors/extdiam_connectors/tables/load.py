@@ -65,7 +65,7 @@ class _Edges:
         self._known = pa.chunked_array([], pa.string())
         self._nodes: list[pa.ChunkedArray] = []
         self._weights: list[pa.ChunkedArray] = []
-        self._count = self._waiting_count = 0
+        self._waiting_count = 0
 
     def add(self, rows: Rows) -> None:
         if "id" in rows.columns:
@@ -78,12 +78,10 @@ class _Edges:
         if "weight" in rows.columns:
             check_weights(rows.columns["weight"], rows.place)
             self._weights.append(rows.columns["weight"])
-        self._count += len(rows.columns["source"])
         self._waiting_count += len(rows.columns["source"])
-        check_size(len(self._known), self._count, weighted=bool(self._weights))
         kinds = [rows.columns[role].type for role in self._waiting]
         is_bulky = any(is_text(kind) or is_binary(kind) for kind in kinds)
-        if is_bulky and self._waiting_count > max(_WAITING_ROWS, len(self._known)):
+        if is_bulky and self._waiting_count > max(_WAITING_ROWS, 2 * len(self._known)):
             self._number([])
 
     def graph(self, *, directed: bool) -> xd.PreparedGraph:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 
 from extdiam_connectors.tables.options import TableOptions
+from extdiam_igraph import InputError, limits
 
 MIXED_DIRECTIONS = (
     "The input has both directed and undirected edges, and all are read as one kind. "
@@ -29,10 +30,17 @@ class Reading:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    @property
-    def is_one_graph(self) -> bool:
-        """Whether every row read is an edge of one graph, so that its size can be checked."""
-        return not self.of_nodes and self.options.group_by is None
+    def check_size(self, edges: int) -> None:
+        """Refuse to hold this many rows at once if they are past the limits."""
+        try:
+            limits.check_size(0, edges, weighted=self.options.weight is not None)
+        except InputError as error:
+            if self.options.group_by is None:
+                raise
+            raise InputError(
+                f"{error} Groups are read together, unless the data set is partitioned by the "
+                "--group-by column."
+            ) from None
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import pyarrow as pa
@@ -15,7 +16,6 @@ from extdiam_connectors.tables.options import Source, TableOptions
 from extdiam_connectors.tables.partitions import type_partitions
 from extdiam_connectors.tables.rows import Reading, Rows
 from extdiam_igraph import InputError
-from extdiam_igraph.limits import check_size
 
 _ID_ROLES = ("source", "target", "id")
 _TEXT_ONLY = ("delimiter", "header", "skip_lines")
@@ -30,12 +30,14 @@ def locate(source: Source, reading: Reading) -> pa.Table | list[DataFile]:
         return files
     if isinstance(source, pa.Table):
         return source
-    if reading.of_nodes and isinstance(source, pa.Array | pa.ChunkedArray | list | tuple):
-        return pa.table({"id": source})
-    if hasattr(source, "__arrow_c_stream__"):
-        return pa.table(source)
+    with suppress(TypeError, ValueError, OverflowError):
+        if reading.of_nodes and not hasattr(source, "columns"):
+            return pa.table({"id": source})
+        if hasattr(source, "__arrow_c_stream__"):
+            return pa.table(source)
     raise InputError(
-        f"Cannot read a {type(source).__name__}. Pass a path, a URI or an Arrow table."
+        f"Cannot read this {type(source).__name__}. Pass a path, a URI or an Arrow table"
+        + (", or a list of ids of one type." if reading.of_nodes else ".")
     )
 
 
@@ -46,10 +48,10 @@ def scan(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iterator[R
         yield from columnar.read_in_memory(located, reading)
         return
     formats = [reading.options.format or format_of(file) for file in located]
-    if reading.is_one_graph:
+    if not (reading.of_nodes or reading.types_only):
         parquets = (file for file, name in zip(located, formats, strict=True) if name == "parquet")
-        edges = sum(map(columnar.count_parquet_rows, parquets))
-        check_size(0, edges, weighted=reading.options.weight is not None)
+        reading.check_size(sum(map(columnar.count_parquet_rows, parquets)))
+    edges = 0
     first: tuple[str, tuple[str, ...] | None] | None = None
     for file, format_name in zip(located, formats, strict=True):
         for rows in _read(file, format_name, reading):
@@ -59,6 +61,8 @@ def scan(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iterator[R
                     f"{first[0]} and {file.name} do not have the same columns. Choose the edge "
                     "files with a glob, and give each the same header."
                 )
+            edges += len(rows.columns.get("source", ()))
+            reading.check_size(edges)
             yield rows
     if first is None:
         raise InputError(

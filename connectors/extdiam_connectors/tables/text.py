@@ -21,7 +21,6 @@ from extdiam_connectors.tables.records import Records, check_finished, find_reco
 from extdiam_connectors.tables.rows import MIXED_DIRECTIONS, Reading, Rows
 from extdiam_connectors.tables.weights import WeightReader
 from extdiam_igraph import InputError
-from extdiam_igraph.limits import check_size
 
 _FORMAT_NAMES = {"\t": "tsv", " ": "edge list", WHITESPACE: "edge list"}
 _HEAD_BYTES = 4 * MAX_LINE_BYTES
@@ -43,7 +42,7 @@ def read_text(file: DataFile, reading: Reading) -> Iterator[Rows]:
     line, rest = 1, b""
     for block in chain([head], blocks):
         records = find_records(rest + block, line, layout.first_line, layout.dialect, file.name)
-        if line == 1 and reading.is_one_graph:
+        if line == 1 and not reading.of_nodes:
             _check_likely_size(file, len(records.lines), len(block), reading)
         line, rest = records.next_line, records.rest
         check_finished(rest, f"{file.name}, line {line}", at_end=False)
@@ -193,7 +192,7 @@ def _counts_the_rest(sample: list[list[str]], count: int) -> bool:
 def _check_likely_size(file: DataFile, rows: int, read: int, reading: Reading) -> None:
     """Refuse a huge file from its size, allowing for later lines that are twice as long."""
     try:
-        check_size(0, rows * file.size // (2 * read), weighted=reading.options.weight is not None)
+        reading.check_size(rows * file.size // (2 * read))
     except InputError as error:
         raise InputError(
             f"{file.name} has {file.size:,} bytes, too many even by a low estimate of its rows. "
