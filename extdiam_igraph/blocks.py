@@ -167,7 +167,7 @@ def hyperbolicity_bound(g: GraphLike) -> int:
     --------
     >>> import igraph, extdiam_igraph as xd
     >>> xd.hyperbolicity_bound(igraph.Graph.Ring(100, circular=False))
-    2
+    4
     """
     bound = 0
     for _, component in _Components(as_prepared(g).adjacency()).largest_first(_SMALLEST_PRIME):

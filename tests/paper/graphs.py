@@ -158,7 +158,7 @@ def neighbor_sets(g):
 
 
 def distances(g):
-    return np.array(g.distances())
+    return np.array(g.distances()).reshape(g.vcount(), g.vcount())
 
 
 def pieces_without(g, vertex):

@@ -104,3 +104,38 @@ def test_searches_do_not_grow_with_the_graph(generate, n, goal):
     part = graphs.part_of(graphs.prime_quotient(graphs.to_igraph(generate(n))), goal)
     finish(extremity.steps(part))
     assert part.run.searches < 70
+
+
+def one_distant_pair(n, seed):
+    """A random graph of diameter 2, but for two vertices that share no neighbour."""
+    rng = np.random.default_rng(seed)
+    matrix = np.triu(rng.random((n, n)) < 0.4, 1)
+    matrix |= matrix.T
+    pair = rng.choice(n, 2, replace=False)
+    side = rng.choice(3, n, p=[0.35, 0.35, 0.3])
+    side[pair] = 2
+    for index, vertex in enumerate(pair):
+        matrix[vertex] = matrix[:, vertex] = side == index
+    return graphs.to_igraph((n, np.argwhere(np.triu(matrix))))
+
+
+def test_a_diameter_that_only_one_pair_attains():
+    found = graphs.seeded_primes(one_distant_pair, 100, 70)
+    assert sum(g.eccentricity().count(3) == 2 for g in found) > 50
+    for g in found:
+        check_methods(g)
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        "0-2 0-4 0-9 1-6 1-10 1-11 1-12 2-10 3-6 3-8 4-9 4-12 5-7 5-12 6-12 7-9 8-10",
+        "0-17 1-8 1-9 1-17 1-25 2-14 2-15 2-16 2-19 2-21 3-13 3-18 4-5 4-13 4-14 4-21 4-28 5-13 "
+        "5-16 6-8 7-20 7-23 7-24 8-27 9-15 9-19 9-25 10-18 10-24 10-27 11-19 11-23 12-17 12-21 "
+        "12-23 12-27 12-28 14-20 16-19 16-20 17-21 18-20 19-20 19-28 20-24 20-26 20-27 21-22 "
+        "22-28 23-24 23-25 24-28 25-28",
+    ],
+    ids=["beyond the two deepest path vertices", "only in a single neighbourhood of the cover"],
+)
+def test_diameters_that_are_found_late(edges):
+    check_methods(graphs.to_igraph((0, np.array([e.split("-") for e in edges.split()], int))))
