@@ -172,13 +172,6 @@ class Neo4jServer:
             self.kill()
             raise
 
-    def stop(self):
-        """Shut down cleanly, so that the next start has nothing to recover."""
-        self.process.terminate()
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(60)
-        self.kill()
-
     def kill(self):
         self.process.kill()
         self.process.wait()
@@ -188,7 +181,7 @@ class Neo4jServer:
         return self
 
     def __exit__(self, *_):
-        self.stop()
+        self.kill()
 
 
 def main():

@@ -39,12 +39,14 @@ class Pulled:
         if self.weights is not None:
             arcs = arcs * _ODD_MULTIPLIER + self.weights.view(np.uint64)
         arcs.sort()
-        digest = hashlib.sha256(arcs.data)
-        if pa.types.is_integer(self.ids.type):
-            digest.update(self.ids.to_numpy().data)
-        else:
-            digest.update(" ".join(self.ids.to_pylist()).encode())
-        return digest.hexdigest()[:16]
+        return _digest(arcs.data) + ids_checksum(self.ids)
+
+
+def ids_checksum(ids: pa.Array) -> str:
+    """The same for the same ids in any order."""
+    if pa.types.is_integer(ids.type):
+        return _digest(np.sort(ids.to_numpy().astype(np.int64)).data)
+    return _digest(repr(ids.sort().to_pylist()).encode())
 
 
 def id_array(values: Sequence[Any], name: str, describe: Describe) -> pa.Array:
@@ -94,6 +96,10 @@ def weight_array(values: Sequence[Any], name: str, describe: Describe) -> NDArra
 
 def joined_weights(pieces: Sequence[NDArray[Any]]) -> NDArray[Any]:
     return np.concatenate([np.empty(0, np.int64), *pieces])
+
+
+def _digest(data: bytes | memoryview) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
 
 
 def _shown(value: Any, name: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import ssl
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -22,14 +23,13 @@ from extdiam_igraph import InputError
 T = TypeVar("T")
 
 CONNECT_SECONDS = 8.0
-#: Long enough for a cluster to elect a new leader.
-RETRY_SECONDS = 10.0
-COMMIT_ATTEMPTS = 3
+#: The waits before each retry: together, long enough for a cluster to elect a new leader.
+RETRY_SECONDS = (0.1, 1.0, 2.0, 4.0, 8.0)
 ROWS_PER_FETCH = 20_000
 #: Small and quick but deprecated, so a server may come to refuse it.
 PREFERRED_IDENTITY = "id"
 
-# Without a handler, Python prints the driver's note about each retry to standard error.
+# Without a handler, Python prints the driver's own notes about a failure to standard error.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
@@ -51,19 +51,21 @@ class Connection:
             else:
                 self.address = _checked_uri(uri_or_driver)
                 driver = opened.enter_context(_open_driver(self.address, options))
-            self._session = opened.enter_context(
-                driver.session(
-                    database=self.database,
-                    default_access_mode=neo4j.READ_ACCESS,
-                    fetch_size=ROWS_PER_FETCH,
-                    notifications_min_severity="OFF",
-                    # The caller's own execute_query() then sees what is written here.
-                    bookmark_manager=driver.execute_query_bookmark_manager,
+            self._reader, self._writer = (
+                opened.enter_context(
+                    driver.session(
+                        database=self.database,
+                        default_access_mode=mode,
+                        fetch_size=ROWS_PER_FETCH,
+                        notifications_min_severity="OFF",
+                        # Both sessions, and the caller's execute_query(), see what is written.
+                        bookmark_manager=driver.execute_query_bookmark_manager,
+                    )
                 )
+                for mode in (neo4j.READ_ACCESS, neo4j.WRITE_ACCESS)
             )
             # Not retried, so that a wrong address or login is reported at once.
-            self.database = self._session.run("RETURN 1").consume().database
-            self._driver = driver
+            self.database = self._reader.run("RETURN 1").consume().database
             self._opened = opened.pop_all()
 
     def close(self) -> None:
@@ -83,10 +85,9 @@ class Connection:
 
     def bookmark(self, *, at_writer: bool = False) -> str:
         """A token that changes with every transaction committed to the database."""
-        execute = self._session.execute_write if at_writer else self._session.execute_read
-        with self._explained():
-            execute(lambda tx: tx.run("MATCH (n) RETURN count(n)").consume())
-            return " ".join(sorted(self._session.last_bookmarks().raw_values))
+        session = self._writer if at_writer else self._reader
+        self._transact(session, "MATCH (n) RETURN count(n)", {}, _only_row)
+        return " ".join(sorted(session.last_bookmarks().raw_values))
 
     def explain(self, query: str) -> tuple[list[str], str | None]:
         """Return a query's columns, and "r" if it only reads, without running it."""
@@ -99,30 +100,40 @@ class Connection:
 
     def read(self, query: str, take: Callable[[neo4j.Result], T], **parameters: Any) -> T:
         """Run a query read-only. `take` starts afresh on each retry."""
-        with self._explained():
-            return self._session.execute_read(_run, query, parameters, take)
+        return self._transact(self._reader, query, parameters, take)
 
     def write(self, query: str, **parameters: Any) -> list[Any]:
         """Run an idempotent update, and return its one row."""
-        with self._explained():
-            for _ in range(COMMIT_ATTEMPTS - 1):
-                try:
-                    return self._session.execute_write(_run, query, parameters, _only_row)
-                except exceptions.IncompleteCommit:
-                    continue
-            return self._session.execute_write(_run, query, parameters, _only_row)
+        return self._transact(self._writer, query, parameters, _only_row)
 
     def rehearse(self, query: str) -> None:
         """Run an update and roll it back."""
-        with (
-            self._explained(),
-            self._driver.session(
-                database=self.database, notifications_min_severity="OFF"
-            ) as session,
-            session.begin_transaction() as transaction,
-        ):
+        with self._explained(), self._writer.begin_transaction() as transaction:
             transaction.run(query).consume()
             transaction.rollback()
+
+    def _transact(
+        self,
+        session: neo4j.Session,
+        query: str,
+        parameters: dict[str, Any],
+        take: Callable[[neo4j.Result], T],
+    ) -> T:
+        """Retry by rules of our own, not those of execute_write().
+
+        That would resend a transaction that ran out of memory while committing, to fail again,
+        and would not resend one whose commit went unanswered, which is harmless here.
+        """
+        waits = list(RETRY_SECONDS)
+        with self._explained():
+            while True:
+                try:
+                    with session.begin_transaction() as transaction:
+                        return take(transaction.run(query, parameters))
+                except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                    if not (waits and _is_worth_retrying(error)):
+                        raise
+                time.sleep(waits.pop(0))
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -139,6 +150,10 @@ class Connection:
 
     def _refusal(self, error: exceptions.Neo4jError) -> Exception:
         code, said = error.code or "", (error.message or "").strip()
+        if _is_out_of_memory(error):
+            return PageTooLargeError(
+                f"Neo4j ran out of memory: {said}. Give it more, or try when it is less busy."
+            )
         if code.endswith((".Unauthorized", ".AuthenticationRateLimit", ".CredentialsExpired")):
             return ConnectorError(
                 f"Neo4j at {self.address} refused the login: {said.splitlines()[0]} "
@@ -178,19 +193,15 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
         error = grouped[0] if grouped else error.__cause__
 
 
-def _run(
-    transaction: neo4j.ManagedTransaction,
-    query: str,
-    parameters: dict[str, Any],
-    take: Callable[[neo4j.Result], T],
-) -> T:
-    try:
-        return take(transaction.run(query, parameters))
-    except exceptions.Neo4jError as error:
-        # The driver would send the same query again, to run out of memory again.
-        if "OutOfMemory" in (error.code or "") or "MemoryLimit" in (error.code or ""):
-            raise PageTooLargeError(f"Neo4j ran out of memory: {error.message}") from error
-        raise
+def _is_out_of_memory(error: Exception) -> bool:
+    code = getattr(error, "code", None) or ""
+    return "OutOfMemory" in code or "MemoryLimit" in code
+
+
+def _is_worth_retrying(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:
+    if isinstance(error, exceptions.IncompleteCommit):
+        return True
+    return error.is_retryable() and not _is_out_of_memory(error)
 
 
 def _only_row(result: neo4j.Result) -> list[Any]:
@@ -229,7 +240,6 @@ def _open_driver(uri: str, options: Neo4jOptions) -> neo4j.Driver:
             auth=(username, password) if password else None,
             connection_timeout=CONNECT_SECONDS,
             connection_acquisition_timeout=CONNECT_SECONDS,
-            max_transaction_retry_time=RETRY_SECONDS,
             telemetry_disabled=True,
         )
     except (exceptions.ConfigurationError, ValueError):

@@ -54,7 +54,8 @@ class Selection:
     def node_page(self) -> str:
         """One row of lists for the nodes whose ids are in [$start, $stop)."""
         lists = ", ".join(f"collect({column})" for column in self._node_columns())
-        return f"UNWIND range($start, $stop - 1) AS i {self.nodes} WHERE id(n) = i RETURN {lists}"
+        seek = self._seek("range($start, $stop - 1)", "n", "i")
+        return f"{seek} {self.nodes} RETURN {lists}"
 
     def relationship_rows(self) -> str:
         return f"{self._expansion()} RETURN {', '.join(self._relationship_columns())}"
@@ -66,17 +67,21 @@ class Selection:
 
     def update(self, written: Sequence[str], removed: Sequence[str]) -> str:
         """Set the properties `written` of the nodes $ids from $values, one list a property."""
-        same_key = f" AND n.{quote(self.key)} = $keys[i]" if self.key else ""
+        same_key = f" WHERE n.{quote(self.key)} = $keys[i]" if self.key else ""
         changes = [f"n.{quote(name)} = $values[{at}][i]" for at, name in enumerate(written)]
         changes += [f"n.{quote(name)} = null" for name in removed]
+        seek = self._seek("range(0, size($ids) - 1)", "n", "$ids[i]")
+        return f"{seek} {self.nodes}{same_key} SET {', '.join(changes)} RETURN count(n)"
+
+    def _seek(self, each_i: str, node: str, its_id: str) -> str:
+        """SKIP 0 hides the later labels from the planner, which might scan one for every page."""
         return (
-            f"UNWIND range(0, size($ids) - 1) AS i {self.nodes} "
-            f"WHERE {self.identity}(n) = $ids[i]{same_key} "
-            f"SET {', '.join(changes)} RETURN count(n)"
+            f"UNWIND {each_i} AS i MATCH ({node}) WHERE {self.identity}({node}) = {its_id} "
+            f"WITH i, {node} SKIP 0"
         )
 
     def _expansion(self) -> str:
-        return f"{self.relationships} WHERE {self.identity}(a) IN $ids"
+        return f"{self._seek('$ids', 'a', 'i')} {self.relationships}"
 
     def _node_columns(self) -> list[str]:
         key = [value_or_gap("n", self.key)] if self.key else []

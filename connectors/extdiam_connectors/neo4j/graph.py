@@ -11,7 +11,7 @@ import extdiam_igraph as xd
 from extdiam_connectors.errors import ConnectorError
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.neo4j import write_back
-from extdiam_connectors.neo4j.columns import Pulled, positions
+from extdiam_connectors.neo4j.columns import Pulled, ids_checksum, positions
 from extdiam_connectors.neo4j.counting import Counts, count_selection
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.options import Neo4jOptions
@@ -75,6 +75,8 @@ class Neo4jGraph:
             str(connection.database),
             connection.database_id(),
             bookmark,
+            len(pulled.ids),
+            ids_checksum(pulled.ids),
             pulled.checksum() if pulled.id_kind in INTERNAL_IDS else "",
         )
         self._check_query_ids()
@@ -101,6 +103,8 @@ class Neo4jGraph:
         if not len(table):
             return write_back.WriteReport(0, 0, 0)
         ids = table["id"].combine_chunks()
+        if source:
+            source.check_not_renamed(ids)
         try:
             selection = self._write_selection(source)
             names = write_back.property_names(property, selection.key)

@@ -7,10 +7,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
+from extdiam_connectors.neo4j.columns import ids_checksum
 from extdiam_connectors.neo4j.options import Neo4jOptions
 from extdiam_igraph import InputError
 
 if TYPE_CHECKING:
+    import pyarrow as pa
+
     from extdiam_connectors.neo4j.connection import Connection
 
 _READ_OPTIONS = ("labels", "relationship_types", "query", "key", "weight")
@@ -25,11 +28,22 @@ class Origin:
     database_id: str
     #: From before the read. While the server gives the same one, nothing has been committed.
     bookmark: str
+    nodes: int
+    ids_checksum: str
+    #: Of the nodes and the arcs; needed only for internal ids.
     checksum: str
 
     @property
     def has_internal_ids(self) -> bool:
         return self.id_kind in INTERNAL_IDS
+
+    def check_not_renamed(self, ids: pa.Array) -> None:
+        """A subgraph has fewer ids. As many but other ones, and the names were lost or replaced."""
+        if len(ids) >= self.nodes and ids_checksum(ids) != self.ids_checksum:
+            raise InputError(
+                "The result's ids are not those that were read, so its values would reach the "
+                'wrong nodes. Analyse the graph with its vs["name"] as read_graph gave it.'
+            )
 
     def to_text(self) -> dict[str, str]:
         record = asdict(replace(self, options=Neo4jOptions()))
@@ -74,6 +88,7 @@ def key_to_write_by(origin: Origin | None, key: str | None, connection: Connecti
     if not key and connection.database_id() != origin.database_id:
         raise InputError(
             f"The graph was read from another database (one named {origin.database!r}), and its "
-            "ids may mean other nodes here. Write to that one, or both read and write with a key."
+            "ids may mean other nodes here. Name that one with database=, or both read and write "
+            "with key=."
         )
     return read_by
