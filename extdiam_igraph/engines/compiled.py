@@ -21,6 +21,8 @@ from extdiam_igraph.limits import memory_available
 
 #: Modelled seconds for a step that a kernel counts, by the sources that share the step.
 _STEP_SECONDS = {1: 1.6e-9, NARROW_LANES: 2.0e-9, WIDE_LANES: 3.2e-9}
+#: What one pass of a batch over the graph costs, in single searches.
+_PASS_SEARCHES = {NARROW_LANES: 1.3, WIDE_LANES: 2.5}
 _DIJKSTRA_STEP_SECONDS = 18e-9
 #: Dijkstra searches in a round. Fixed, so that float results do not depend on the threads.
 _DIJKSTRA_ROUND = 32
@@ -103,8 +105,8 @@ class CompiledEngine(Engine):
             return count * self.search_seconds
         # A vertex is handled once for each distinct distance that it has from the sources.
         lanes, _ = self._batch_shape(count)
-        passes = min(count, lanes, 0.5 * width + 1.5)
-        return math.ceil(count / lanes) * self._seconds(passes * (self.arcs + 5 * self.n), lanes)
+        passes = min(count, lanes, width + 1) * _PASS_SEARCHES[lanes]
+        return math.ceil(count / lanes) * passes * self.search_seconds
 
     def restricted(self, vertices: slice | Indices) -> CompiledEngine:
         return CompiledEngine(self._layout.restricted(vertices), self._workers, self._cluster)

@@ -1,5 +1,6 @@
 """Bounding: close the candidates by whichever move has lately shrunk them fastest."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -8,14 +9,16 @@ from extdiam_igraph.methods.candidates import Candidates
 from extdiam_igraph.methods.moves import Moves
 from extdiam_igraph.methods.part import Goal, Part
 
-#: Batches finish the work as soon as that costs no more than this many searches.
-_FINISH_SEARCHES = 8
-#: A move that is not the best so far may still take this share of the time, in case it has become so.
-_TRIAL_SHARE = 0.08
+#: Rounds that look for the far corners and the middle, before any yield is measured.
+_OPENING_ROUNDS = 3
+#: Batches finish the work once that costs at most this share of the time so far.
+_FINISH_SHARE = 1.0
+#: A move that is not the best may still take this share of the time, in case it has become so.
+_TRIAL_SHARE = 0.06
 #: Each turn of a move lasts about this share of the time so far, to even out its yield.
 _TURN_SHARE = 0.15
 #: What looking for dominated targets costs, in searches.
-_DOMINATION_SEARCHES = 6
+_DOMINATION_SEARCHES = 5
 
 
 @dataclass
@@ -23,7 +26,7 @@ class _Record:
     move: Callable[[], None]
     spent: float = 0.0
     #: The fall in potential for each modelled second, when the move was last tried.
-    rate: float = float("inf")
+    rate: float = math.inf
 
 
 class Bounding:
@@ -36,19 +39,19 @@ class Bounding:
         targets: Indices | None = None,
         pivots: Mask | None = None,
     ) -> None:
-        self._part, self._engine = part, part.engine
-        self._engine_start = part.engine.spent
+        self._part = part
+        self._engine = engine = part.engine
+        self._engine_start = engine.spent
         self.candidates = Candidates(part, sources, targets)
         self._moves = moves = Moves(self.candidates, pivots)
-        degrees = part.engine.degrees
-        self._hub = int((degrees if pivots is None else degrees * pivots).argmax())
         singles = [moves.squeeze] if self.candidates.symmetric else []
         singles.append(moves.certify)
-        if pivots is None and part.goal is Goal.ECCENTRICITY:
+        if not engine.directed and part.goal is Goal.ECCENTRICITY:
             singles.append(moves.erode)
         self._records = [_Record(move) for move in singles]
-        self._compiled = part.engine.name == "compiled"
-        self._may_dominate = self._compiled and not (part.engine.weighted or part.engine.directed)
+        self._seconds_per_batched_source: float | None = None
+        self._has_kernels = engine.name == "compiled" and part.goal is not Goal.RADIUS
+        self._may_dominate = self._has_kernels and not (engine.weighted or engine.directed)
         self._pairs_tried_at = 0.0
         self._pairs_patience = 1.0
 
@@ -60,77 +63,80 @@ class Bounding:
     @property
     def finishing_seconds(self) -> float:
         """What batches would take to finish from here."""
-        count, each = self.candidates.fewest, self._moves.seconds_per_source
-        if each is not None:
-            return count * each
-        return min(
-            self._engine.sweep_seconds(count, self._part.longest),
-            count * self._engine.search_seconds,
-        )
+        count, engine = self.candidates.fewest, self._engine
+        guess = min(engine.sweep_seconds(count, self._moves.spread), count * engine.search_seconds)
+        each = self._seconds_per_batched_source
+        return guess if each is None or count < engine.lanes else count * each
 
     def steps(self) -> Iterator[None]:
         """Work until the candidates are settled, pausing after each move."""
         candidates = self.candidates
-        if candidates.fewest > 1:
-            self._moves.open_with(self._hub)
+        if candidates.fewest <= 2 and not candidates.symmetric:
+            self._part.sweep(candidates.sources[:2])
             candidates.refresh()
-        while candidates.fewest:
-            record = self._choose()
-            started, potential = self.spent, candidates.potential
-            while True:
-                before = self.spent
-                (self._moves.batch if record is None else record.move)()
-                candidates.prune((self.spent - before) / 3)
-                self._prune_harder()
+        opening = [self._moves.start_at_hub]
+        opening += [] if self._engine.directed else [self._moves.squeeze] * _OPENING_ROUNDS
+        for move in opening:
+            if candidates.fewest:
+                move()
+                candidates.prune() if candidates.symmetric or move is opening[
+                    -1
+                ] else candidates.refresh()
                 yield
-                candidates.refresh() if record is None else None
-                if self._is_nearly_done() or self.spent - started >= _TURN_SHARE * started:
-                    break
-            if record is not None:
-                record.spent += self.spent - started
-                record.rate = (potential - candidates.potential) / (self.spent - started)
+        while candidates.fewest:
+            yield from self._turn(self._choose())
 
-    def _is_nearly_done(self) -> bool:
-        return self.finishing_seconds <= _FINISH_SEARCHES * self._engine.search_seconds
+    def _turn(self, record: _Record | None) -> Iterator[None]:
+        """Repeat one kind of single searches, or batches if there is no `record`."""
+        candidates = self.candidates
+        started, potential = self.spent, candidates.potential
+        while candidates.fewest:
+            before = self.spent
+            if record is None:
+                count = self._moves.batch()
+                self._seconds_per_batched_source = (self.spent - before) / count
+            else:
+                record.move()
+            candidates.prune((self.spent - before) / 10)
+            self._prune_harder()
+            yield
+            if self.spent >= started * (1 + _TURN_SHARE):
+                break
+        if record is not None:
+            record.spent += self.spent - started
+            record.rate = (potential - candidates.potential) / (self.spent - started)
 
     def _choose(self) -> _Record | None:
         """The next kind of single searches, or None for batches."""
-        if not self.candidates.landmarks.count or (
-            self._is_nearly_done() and self._engine.lanes > 1 and self._records[0].spent
-        ):
+        finishing, shared = self.finishing_seconds, self._engine.lanes > 1
+        unshared = self.candidates.fewest * self._engine.search_seconds
+        if shared and finishing < unshared / 2 and finishing <= _FINISH_SHARE * self.spent:
             return None
-        first, finishing = self._records[0], self.finishing_seconds
-        # The first move's early rounds find the far corners; their worth shows only later.
-        if first.spent < 6 * self._engine.search_seconds:
-            return first
-        # Batches shrink the smaller set evenly, which lowers the potential by 1 / finishing a second.
         best = max(self._records, key=lambda record: record.rate)
         neglected = min(self._records, key=lambda record: record.spent)
-        if best.rate * finishing > 1.5:
-            return neglected if neglected.spent < _TRIAL_SHARE * self.spent else best
-        return neglected if neglected.spent < _TRIAL_SHARE * (self.spent + finishing / 2) else None
+        if neglected.spent < _TRIAL_SHARE * self.spent:
+            return neglected
+        # Batches shrink the smaller set evenly, which lowers the potential by 1 / finishing a second.
+        return (
+            best if best.rate * finishing > 1.5 or self.spent < _TRIAL_SHARE * finishing else None
+        )
 
     def _prune_harder(self) -> None:
         """Run the dearer rules once the searches have cost as much, if much is left to do."""
-        candidates, search = self.candidates, self._engine.search_seconds
-        if not self._compiled or not candidates.fewest:
+        candidates = self.candidates
+        if not self._has_kernels or not candidates.fewest:
             return
-        cost = _DOMINATION_SEARCHES * search
+        cost = _DOMINATION_SEARCHES * self._engine.search_seconds
         if self._may_dominate and min(self.spent / 2, self.finishing_seconds / 4) > cost:
             self._may_dominate = False
             candidates.drop_dominated()
-        waited, cost = self.spent - self._pairs_tried_at, candidates.pairs_seconds
-        if (
-            candidates.landmarks.count > 2
-            and min(waited / self._pairs_patience, self.finishing_seconds / 2) > cost
-        ):
+        allowed = (self.spent - self._pairs_tried_at) / self._pairs_patience
+        if min(allowed, self.finishing_seconds / 3) > candidates.pairs_seconds:
             before, potential = self.spent, candidates.potential
-            candidates.prune_pairs(waited / self._pairs_patience)
-            paid = (potential - candidates.potential) * self.finishing_seconds > 2 * (
-                self.spent - before
-            )
+            candidates.prune_pairs(allowed)
+            gain = (potential - candidates.potential) * self.finishing_seconds
             self._pairs_patience = (
-                1.0 if paid or not candidates.fewest else 2 * self._pairs_patience
+                1.0 if gain > 2 * (self.spent - before) else 2 * self._pairs_patience
             )
             self._pairs_tried_at = self.spent
 

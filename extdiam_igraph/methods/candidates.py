@@ -9,8 +9,8 @@ from extdiam_igraph.methods.domination import undominated
 from extdiam_igraph.methods.landmarks import Landmarks
 from extdiam_igraph.methods.part import Goal, Part
 
-#: Modelled seconds for a round of NumPy calls, and for each vertex and landmark that it looks at.
-_ROUND_SECONDS, _LOOKUP_SECONDS = 60e-6, 2e-9
+#: Modelled seconds for the NumPy calls of one pass, and for each vertex that it looks at.
+_CALLS_SECONDS, _LOOKUP_SECONDS = 15e-6, 1.5e-9
 _COMPARISON_SECONDS = 1.2e-9
 
 
@@ -34,6 +34,7 @@ class Candidates:
         self._searched = np.zeros(part.n, np.bool_)
         #: Modelled seconds spent on pruning.
         self.spent = 0.0
+        self._applied = 0
         self.refresh()
 
     @property
@@ -50,48 +51,60 @@ class Candidates:
         """Everyone's lower bound now includes the distance to `targets`."""
         self._searched[targets] = True
 
+    def was_searched(self, target: int) -> bool:
+        return bool(self._searched[target])
+
     def refresh(self) -> None:
         """Drop the sources that have closed and the targets that were searched."""
         self.sources = self.sources[self.part.is_open(self.sources)]
         self.targets = (
             self.sources if self.symmetric else self.targets[~self._searched[self.targets]]
         )
-        self.spent += _LOOKUP_SECONDS * (self.sources.size + self.targets.size)
+        self.spent += 2 * self._pass_seconds
         if not self.targets.size:
             self._close(self.sources)
             self.sources = self.targets
             if self.symmetric:  # This reaches the sources that only had a stand-in checked.
                 self.part.cap(self.part.enough())
 
-    def prune(self, seconds: float) -> None:
-        """Apply as many landmarks, each on its own, as take about `seconds`.
+    def prune(self, seconds: float = 0) -> None:
+        """Apply the new landmarks one by one, and as many older ones as take about `seconds`.
 
         d(v,w) <= d(v,c) + d(c,w). So a target no farther from c than the least slack
         enough(v) - d(v,c) cannot matter, nor can a source whose slack covers all targets.
         """
         self.refresh()
-        if not self.fewest or not self.landmarks.count:
+        landmarks, sources, targets = self.landmarks, self.sources, self.targets
+        if not self.fewest or self.part.goal is Goal.RADIUS:  # Only lower bounds prove a radius.
             return
-        each = _LOOKUP_SECONDS * (self.sources.size + self.targets.size)
-        enough = self.part.enough(self.sources)
-        rows = self.landmarks.newest(max(2, int(seconds / each)))
-        self.spent += _ROUND_SECONDS + each * len(rows)
-        inward = _gather(self.landmarks.inward, rows, self.sources)
-        slacks = enough - inward
-        if self.symmetric:
-            still = (slacks < inward.max(axis=1, keepdims=True)).all(axis=0)
-            self._keep(still, still)
-            return
-        reaches = _gather(self.landmarks.outward, rows, self.targets)
-        live = (reaches > slacks.min(axis=1, keepdims=True)).all(axis=0)
-        farthest = (reaches * live).max(axis=1, keepdims=True)
-        self._keep((slacks < farthest).all(axis=0), live)
+        each = self._pass_seconds
+        count = max(1, landmarks.added - self._applied + int(seconds / each))
+        chosen = landmarks.kept[-count:]
+        if all(landmark is not landmarks.central for landmark in chosen):
+            chosen.append(landmarks.central)
+        self._applied = landmarks.added
+        self.spent += each * len(chosen)
+
+        enough = self.part.enough(sources)
+        still, live = np.ones(sources.size, np.bool_), np.ones(targets.size, np.bool_)
+        for landmark in chosen:
+            inward = landmark.inward.take(sources, mode="wrap")
+            reaches = inward if self.symmetric else landmark.outward.take(targets, mode="wrap")
+            slacks = enough - inward
+            still &= slacks < (reaches * (still if self.symmetric else live)).max()
+            if not self.symmetric:
+                live &= reaches > slacks.min()
+        self._keep(still, live)
+
+    @property
+    def _pass_seconds(self) -> float:
+        size = self.sources.size + (0 if self.symmetric else self.targets.size)
+        return _CALLS_SECONDS + _LOOKUP_SECONDS * size
 
     @property
     def pairs_seconds(self) -> float:
         """The least that `prune_pairs` costs."""
-        size = self.sources.size + self.targets.size
-        return 4 * _ROUND_SECONDS + size * (self.landmarks.count + 16) * _LOOKUP_SECONDS
+        return (len(self.landmarks.kept) + 12) * self._pass_seconds * (2 if self.symmetric else 1)
 
     def prune_pairs(self, seconds: float) -> None:
         """Apply all landmarks together, comparing for about `seconds` at most."""
@@ -100,7 +113,7 @@ class Candidates:
         part, budget = self.part, int(seconds / _COMPARISON_SECONDS)
         self.spent += self.pairs_seconds
         still, live, steps = uncovered_ends(
-            self.landmarks,
+            self.landmarks.kept,
             self.sources,
             part.enough(self.sources),
             self.targets,
@@ -122,7 +135,7 @@ class Candidates:
         self._close(self.sources[~still])
         self.sources = self.sources[still]
         self.targets = self.sources if self.symmetric else self.targets[live]
-        if not self.fewest or self.part.goal in (Goal.RADIUS, Goal.CENTER):
+        if not self.fewest or self.part.goal is Goal.CENTER:
             self.refresh()
 
     def _close(self, sources: Indices) -> None:
@@ -131,10 +144,3 @@ class Candidates:
             part = self.part
             part.upper[sources] = upper = np.minimum(part.upper[sources], part.enough(sources))
             part.run.shortest = min(part.run.shortest, upper.min().item())
-
-
-def _gather(table: Lengths, rows: list[int], vertices: Indices) -> Lengths:
-    gathered = np.empty((len(rows), vertices.size), table.dtype)
-    for place, row in enumerate(rows):
-        table[row].take(vertices, out=gathered[place], mode="wrap")
-    return gathered

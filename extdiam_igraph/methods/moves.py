@@ -1,16 +1,20 @@
 """The ways to pick the next sources. A poor pick costs time, and never changes an answer."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.weights import TIE
 from extdiam_igraph.methods.candidates import Candidates
+from extdiam_igraph.methods.landmarks import Landmark
 from extdiam_igraph.methods.part import Goal
 
-#: Below this diameter, any sources are close enough together to share a batch.
-_SMALL_WORLD = 16
+#: If distances vary by less than this, any sources are close enough together to share a batch.
+_SMALL_WORLD = 12
 #: Steps through a list so that picks never fall into a pattern: the golden ratio.
 _STRIDE = 0.6180339887
+_SAMPLE = 256
 
 
 class Moves:
@@ -21,37 +25,23 @@ class Moves:
         self._engine = candidates.part.engine
         #: In a digraph, the vertices that all sources reach and that reach all targets.
         self._pivots = pivots
-        self._is_landmark: set[int] = set()
+        self._seeks_longest = self._part.goal in (Goal.DIAMETER, Goal.PERIPHERY)
+        self._were_landmarks: set[int] = set()
         self._last_outer: Lengths | None = None
         self._picks = 0
-        #: What the latest batch cost for each source.
-        self.seconds_per_source: float | None = None
+        #: How much the distances from one vertex typically differ.
+        self.spread = float("inf")
 
-    def certify(self) -> None:
-        """Search a source, then the target farthest from it, then a vertex on the way between.
-
-        The first two are the certificates of Dragan, Habib and Viennot (arXiv 1803.04660). The third
-        lies where many paths to that far end pass, which makes it a good landmark.
-        """
-        part, sources = self._part, self._candidates.sources
-        if part.goal in (Goal.DIAMETER, Goal.PERIPHERY):
-            starts = [int(sources[part.upper[sources].argmax()]), self._any_of(sources)]
-        else:
-            starts = [int(sources[part.lower[sources].argmin()]), self._any_of(sources)]
-        starts = list(dict.fromkeys(starts[: 1 if part.goal is Goal.RADIUS else 2]))
-        rows = self._search_out(starts)
-        self._candidates.prune(self._engine.search_seconds / 2)
-        targets = self._candidates.targets
-        if not self._candidates.fewest:
-            return
-        ends = {int(targets[row[targets].argmax()]): row for row in rows}
-        backs = self._search_back(list(ends))
-        if part.goal is not Goal.RADIUS:
-            trips = zip(ends, ends.values(), backs, strict=True)
-            self._add_landmarks([self._neck(*trip) for trip in trips])
+    def start_at_hub(self) -> None:
+        """Make the best-connected vertex the first landmark."""
+        degrees = self._engine.degrees
+        hub = int((degrees if self._pivots is None else degrees * self._pivots).argmax())
+        (row,) = self._search_out([hub])
+        sample = row[:: 1 + row.size // _SAMPLE]
+        self.spread = 4 * float(sample[sample >= 0].std()) if sample.max() > 0 else 0
 
     def squeeze(self) -> None:
-        """For an undirected diameter: the vertex of highest upper bound, and a central one.
+        """Search the vertex of highest upper bound, and a central one. For undirected graphs.
 
         The central one is the likeliest to close the neighbours of the previous outer vertex.
         """
@@ -60,84 +50,95 @@ class Moves:
         highest = sources[upper == upper.max()]
         picks = [int(highest[part.lower[highest].argmax()])]
         if self._last_outer is not None:
-            promise = self._last_outer + 3 * part.lower if part.n < 2**28 else part.lower.copy()
-            promise[list(self._is_landmark)] = promise[picks[0]] = promise.max()
+            promise = 3 * part.lower
+            promise += self._last_outer
+            promise[[*self._were_landmarks, *picks]] = promise.max()
             picks.append(self._best_connected(np.flatnonzero(promise == promise.min())))
         picks = list(dict.fromkeys(picks))
-        self._last_outer, *inner = part.search_each(picks)
+        self._last_outer, *inner = self._search_back(picks)
         for vertex, row in zip(picks[1:], inner, strict=True):
             self._keep(vertex, row, row)
 
-    def erode(self) -> None:
-        """Search targets that lie well inside: each rules out a ball around itself."""
-        self._add_landmarks([self._any_of(self._candidates.targets) for _ in range(4)])
+    def certify(self) -> None:
+        """Search a source, then the target farthest from it, then a vertex on the way between.
 
-    def batch(self) -> None:
-        """One round of batches, from whichever set is smaller: outermost targets, innermost sources."""
+        The first two are the certificates of Dragan, Habib and Viennot (arXiv 1803.04660). The
+        third lies where many paths to that far end pass, which makes it a good landmark.
+        """
+        part, candidates = self._part, self._candidates
+        sources, targets = candidates.sources, candidates.targets
+        first = (
+            part.upper[sources].argmax() if self._seeks_longest else part.lower[sources].argmin()
+        )
+        starts = list(dict.fromkeys([int(sources[first]), self._any_of(sources)]))
+        rows = self._search_out(starts, keep=not self._seeks_longest or self._engine.directed)
+        ends = {int(targets[row[targets].argmax()]): row for row in rows}
+        ends = {end: row for end, row in ends.items() if not candidates.was_searched(end)}
+        backs = self._search_back(list(ends))
+        if part.goal is not Goal.RADIUS:
+            trips = zip(ends, ends.values(), backs, strict=True)
+            self._add_landmarks(neck for trip in trips for neck in self._neck(*trip))
+
+    def erode(self) -> None:
+        """Search targets all over: one that lies well inside rules out a ball around itself."""
+        self._add_landmarks(self._any_of(self._candidates.targets) for _ in range(4))
+
+    def batch(self) -> int:
+        """Sweep one round of the smaller set, and return its size.
+
+        Targets go farthest first, which lowers every landmark's reach; sources go innermost first.
+        """
         candidates, part, engine = self._candidates, self._part, self._engine
-        backward = candidates.symmetric or candidates.targets.size <= candidates.sources.size
+        backward = candidates.targets.size <= candidates.sources.size
         pool = candidates.targets if backward else candidates.sources
-        if not backward:
-            rank = part.lower[pool]
+        rank = -candidates.landmarks.central.outward[pool] if backward else part.lower[pool]
+        searches = part.run.searches
+        if engine.lanes == 1 or self.spread < _SMALL_WORLD:
+            chosen = pool[_least(rank, engine.round_size)]
         else:
-            rank = -candidates.landmarks.outward[0][pool]
-        before = engine.spent
-        chosen, seeds = self._gather(pool, rank, backward)
+            chosen = self._around_seeds(pool, rank, backward)
         part.sweep(chosen, backward=backward, spread=True)
         if backward or not engine.directed:
             candidates.mark_searched(chosen)
-        self.seconds_per_source = (engine.spent - before) / (chosen.size + seeds)
+        return part.run.searches - searches
 
-    def open_with(self, vertex: int) -> None:
-        """The first landmark."""
-        self._add_landmarks([vertex])
-
-    def _gather(self, pool: Indices, rank: Lengths, backward: bool) -> tuple[Indices, int]:
-        """Sources for a round, lowest rank first, and how many were searched to find them.
-
-        A batch pays when its sources are close together, so each is drawn from around one seed.
-        """
+    def _around_seeds(self, pool: Indices, rank: Lengths, backward: bool) -> Indices:
+        """A round of batches that each lie around one seed, since only close sources share work."""
         engine = self._engine
-        if engine.lanes == 1 or self._part.longest < _SMALL_WORLD:
-            return pool[_least(rank, engine.round_size)], 0
         batches: list[Indices] = []
         size = engine.lanes
         while pool.size and len(batches) * engine.lanes < engine.round_size:
             seed = int(pool[rank.argmin()])
             (row,) = self._search_back([seed]) if backward else self._search_out([seed])
-            others = pool != seed
-            pool, rank = pool[others], rank[others]
+            pool, rank = pool[pool != seed], rank[pool != seed]
             apart = np.where(row[pool] < 0, self._part.longest, row[pool])
             nearest = _least(apart, size)
             if not batches and nearest.size:
                 size = self._best_size(apart[nearest])
             batches.append(pool[nearest[:size]])
             pool, rank = np.delete(pool, nearest[:size]), np.delete(rank, nearest[:size])
-        return np.concatenate(batches), len(batches)
+        return np.concatenate(batches)
 
     def _best_size(self, apart: Lengths) -> int:
         """How many of the vertices at these rising distances from a seed to sweep together."""
-        sizes = {min(size, apart.size) for size in (2, 8, 16, 32, 64, 256, apart.size)}
-        seed = self._engine.search_seconds
+        engine = self._engine
 
         def seconds_each(size: int) -> float:
-            return (seed + self._engine.sweep_seconds(size, 2 * apart[size - 1])) / (size + 1)
+            return (engine.search_seconds + engine.sweep_seconds(size, 2 * apart[size - 1])) / size
 
-        return min(sorted(sizes), key=seconds_each)
+        return min(min(64, apart.size), apart.size, key=seconds_each)
 
-    def _neck(self, end: int, forward: Lengths, backward: Lengths) -> int | None:
+    def _neck(self, end: int, forward: Lengths, backward: Lengths) -> list[int]:
         """A vertex on a shortest path to `end`: halfway for a diameter, else near the end."""
         length = forward[end]
-        on_path = np.flatnonzero(
-            forward + backward <= (length * (1 + TIE) if self._engine.weighted else length)
-        )
+        longest = length * (1 + TIE) if self._engine.weighted else length
+        on_path = np.flatnonzero(forward + backward <= longest)
         if self._pivots is not None:
             on_path = on_path[self._pivots[on_path]]
         if not on_path.size:
-            return None
-        share = 2 if self._part.goal in (Goal.DIAMETER, Goal.PERIPHERY) else 4
-        off = np.abs(backward[on_path] - length / share)
-        return self._best_connected(on_path[off == off.min()])
+            return []
+        off = np.abs(backward[on_path] - length / (2 if self._seeks_longest else 4))
+        return [self._best_connected(on_path[off == off.min()])]
 
     def _best_connected(self, vertices: Indices) -> int:
         return int(vertices[self._engine.degrees[vertices].argmax()])
@@ -146,23 +147,21 @@ class Moves:
         self._picks += 1
         return int(vertices[int(self._picks * _STRIDE % 1 * vertices.size)])
 
-    def _add_landmarks(self, vertices: list[int | None]) -> None:
-        fresh = [v for v in dict.fromkeys(vertices) if v is not None and v not in self._is_landmark]
-        if fresh:
-            self._search_out(fresh)
+    def _add_landmarks(self, vertices: Iterable[int]) -> None:
+        self._search_out([v for v in dict.fromkeys(vertices) if v not in self._were_landmarks])
 
-    def _search_out(self, vertices: list[int]) -> list[Lengths]:
+    def _search_out(self, vertices: list[int], keep: bool = True) -> list[Lengths]:
         """The distances from `vertices`, which become landmarks where they can."""
-        rows = self._part.search_each(vertices)
-        pairs = list(zip(vertices, rows, strict=True))
         if self._pivots is None:
-            self._candidates.mark_searched(vertices)
-            for vertex, row in pairs:
+            rows = self._search_back(vertices)
+            for vertex, row in zip(vertices if keep else [], rows, strict=False):
                 self._keep(vertex, row, row)
             return rows
-        pairs = [(vertex, row) for vertex, row in pairs if self._pivots[vertex]]
-        backs = self._search_back([vertex for vertex, _ in pairs])
-        for (vertex, row), back in zip(pairs, backs, strict=True):
+        rows = self._part.search_each(vertices)
+        pivots = {v: row for v, row in zip(vertices, rows, strict=True) if self._pivots[v]}
+        for (vertex, row), back in zip(
+            pivots.items(), self._search_back(list(pivots)), strict=True
+        ):
             # A pivot reaches what every other pivot does, so e(v) <= d(v, pivot) + e(pivot).
             upper = self._part.upper
             np.minimum(upper, back + upper[vertex], out=upper, where=self._pivots)
@@ -170,12 +169,13 @@ class Moves:
         return rows
 
     def _search_back(self, vertices: list[int]) -> list[Lengths]:
+        rows = self._part.search_each(vertices, backward=True)
         self._candidates.mark_searched(vertices)
-        return self._part.search_each(vertices, backward=True) if vertices else []
+        return rows
 
     def _keep(self, vertex: int, outward: Lengths, inward: Lengths) -> None:
-        self._is_landmark.add(vertex)
-        self._candidates.landmarks.add(outward, inward, self._part.upper[vertex])
+        self._were_landmarks.add(vertex)
+        self._candidates.landmarks.add(Landmark(self._part.upper[vertex], outward, inward))
 
 
 def _least(values: Lengths, count: int) -> Indices:

@@ -3,19 +3,23 @@
 One landmark seldom serves all pairs: on a road map, the way to each far corner needs its own.
 """
 
+from typing import Any
+
 import numpy as np
 
-from extdiam_igraph.engines.kernels.dominance import FAN, fill_profiles, mark_exceeded
+from extdiam_igraph.engines.kernels.dominance import FAN, fill_boxes, fill_column, mark_exceeded
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
-from extdiam_igraph.methods.landmarks import MOST_LANDMARKS, Landmarks
+from extdiam_igraph.methods.landmarks import MOST_LANDMARKS, Landmark
 
 #: Distances are scaled to at most this, to fit 16 bits.
 _LARGEST = 15_000
+#: Profiles are filled this many at a time, which stay in cache from column to column.
+_CHUNK = 4096
 _LOWEST = np.iinfo(np.int16).min
 
 
 def uncovered_ends(
-    landmarks: Landmarks,
+    landmarks: list[Landmark],
     sources: Indices,
     enough: Lengths,
     targets: Indices,
@@ -31,9 +35,8 @@ def uncovered_ends(
     """
     # A power of two scales floats without rounding, and leaves small whole numbers whole.
     scale = 2.0 ** min(np.floor(np.log2(_LARGEST / max(longest, 1e-290))), 1000)
-    slacks = _profiles(landmarks.inward, landmarks.count, sources, enough, scale)
-    slacks[:, landmarks.count :] = -1
-    reaches = _profiles(landmarks.outward, landmarks.count, targets, np.zeros(1), scale)
+    slacks = _profiles([mark.inward for mark in landmarks], sources, enough, scale, unused=-1)
+    reaches = _profiles([mark.outward for mark in landmarks], targets, 0, scale, unused=0)
     np.negative(reaches, out=reaches)
     open_sources, steps = _exceeded(slacks, reaches, budget)
     if symmetric:
@@ -44,12 +47,16 @@ def uncovered_ends(
 
 
 def _profiles(
-    table: Lengths, count: int, vertices: Indices, limits: Lengths, scale: float
+    rows: list[Lengths], vertices: Indices, limits: Any, scale: float, unused: int
 ) -> Indices:
-    profiles = np.zeros((vertices.size, MOST_LANDMARKS), np.int16)
-    each = np.empty(vertices.size)
-    each[:] = limits
-    fill_profiles(table, count, vertices, each, scale, profiles)
+    """For each vertex, its limit less its entry in each of `rows`, scaled and rounded down."""
+    profiles = np.full((vertices.size, MOST_LANDMARKS), unused, np.int16)
+    each = np.full(vertices.size, limits, np.float64)
+    for start in range(0, vertices.size, _CHUNK):
+        chunk = slice(start, start + _CHUNK)
+        some_profiles, some_limits, some_vertices = profiles[chunk], each[chunk], vertices[chunk]
+        for column, row in enumerate(rows):
+            fill_column(some_profiles, column, some_limits, row, some_vertices, scale)
     return profiles
 
 
@@ -58,9 +65,12 @@ def _exceeded(queries: Indices, rows: Indices, budget: int) -> tuple[Mask, int]:
     exceeded = np.full(len(queries), len(rows) > 0)
     if not len(rows):
         return exceeded, 0
-    padding = np.full((-len(rows) % FAN**2, MOST_LANDMARKS), _LOWEST, np.int16)
-    rows = np.concatenate([rows, padding])
-    boxes = rows.reshape(-1, FAN, MOST_LANDMARKS).max(axis=1)
-    big_boxes = boxes.reshape(-1, FAN, MOST_LANDMARKS).max(axis=1)
-    words = [table.view(np.uint64) for table in (queries, rows, boxes, big_boxes)]
+    boxes = _boxes(rows)
+    words = [table.view(np.uint64) for table in (queries, rows, boxes, _boxes(boxes))]
     return exceeded, mark_exceeded(words[0], words[1], words[2], words[3], exceeded, budget)
+
+
+def _boxes(rows: Indices) -> Indices:
+    boxes = np.full((-(-len(rows) // FAN), MOST_LANDMARKS), _LOWEST, np.int16)
+    fill_boxes(rows.view(np.uint64), boxes.view(np.uint64))
+    return boxes

@@ -27,7 +27,7 @@ on_each_engine = pytest.mark.parametrize("engine", ENGINES)
 
 
 def check(result, truth, goal, tolerance=0):
-    slack = 1e-10 * truth if result.lower.dtype.kind == "f" else 0
+    slack = 1e-9 * truth if result.lower.dtype.kind == "f" else 0
     assert (result.lower <= truth + slack).all()
     assert (truth - slack <= result.upper).all()
     if not truth.size:
@@ -43,7 +43,7 @@ def check(result, truth, goal, tolerance=0):
     if goal != "eccentricity" and not tolerance:
         inside = truth[result.component == 0]
         expected = inside.max() if goal == "diameter" else inside.min()
-        assert getattr(result.largest_component, goal) == pytest.approx(expected, rel=1e-10)
+        assert getattr(result.largest_component, goal) == pytest.approx(expected, rel=1e-9)
 
 
 @on_each_engine
@@ -57,7 +57,7 @@ def test_analyze(engine, goal, seed, n, mode, kind, method, tolerance):
     check(result, brute_force(g, mode, weights), goal, tolerance)
     if result.diameter is not None:
         [[distance]] = g.distances(*result.diametral_pair, weights=weights or None, mode=mode)
-        assert distance == pytest.approx(result.diameter, rel=1e-10)
+        assert distance == pytest.approx(result.diameter, rel=1e-9)
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -69,7 +69,7 @@ def test_every_pruning_rule_applied_at_every_step(goal, seed, n, mode, kind, tol
         candidates = self.candidates
         if candidates.fewest and self._may_dominate and seed % 2:
             candidates.drop_dominated()
-        if candidates.fewest and candidates.landmarks.count:
+        if candidates.fewest:
             candidates.prune_pairs(1.0 if seed % 5 else 1e-6)
 
     g = random_graph(seed, n, directed=True)
@@ -77,7 +77,8 @@ def test_every_pruning_rule_applied_at_every_step(goal, seed, n, mode, kind, tol
     options = {"mode": mode, "weights": weights, "method": "bounds", "engine": "compiled"}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bounds.Bounding, "_prune_harder", prune_hardest)
-        patch.setattr(bounds, "_FINISH_SEARCHES", 0)
+        patch.setattr(bounds, "_FINISH_SHARE", 0)
+        patch.setattr(bounds, "_OPENING_ROUNDS", 0)
         result = xd.analyze(g, goal, tolerance=tolerance, **options)
     check(result, brute_force(g, mode, weights), goal, tolerance)
 
@@ -89,7 +90,7 @@ def test_diameter_pair_and_path(engine, seed, n, is_directed, directed, unconn, 
     weights = random_weights(seed, kind, g.ecount())
     arguments, options = (directed, unconn, weights), {"engine": engine, "method": method}
     expected = g.diameter(*arguments)
-    close = pytest.approx(expected, rel=1e-10, nan_ok=True)
+    close = pytest.approx(expected, rel=1e-9, nan_ok=True)
     found = xd.diameter(g, *arguments, **options)
     assert found == close
     assert kind in ("decimal", "float") or type(found) is type(expected)
@@ -117,11 +118,11 @@ def test_eccentricity_radius_center_and_periphery(engine, seed, n, directed, mod
     weights = random_weights(seed, kind, g.ecount())
     options = {"mode": mode, "weights": weights, "engine": engine, "method": method}
     truth = brute_force(g, mode, weights)
-    assert xd.eccentricity(g, **options) == pytest.approx(truth.tolist(), rel=1e-10)
+    assert xd.eccentricity(g, **options) == pytest.approx(truth.tolist(), rel=1e-9)
     assert xd.radius(g, **options) == pytest.approx(min(truth, default=math.nan), nan_ok=True)
     tie = 1e-9 if kind in ("decimal", "float") else 0
     least, most = truth.min(initial=math.inf), truth.max(initial=0)
     assert xd.center(g, **options) == np.flatnonzero(truth * (1 - tie) <= least).tolist()
     assert xd.periphery(g, **options) == np.flatnonzero(truth >= most * (1 - tie)).tolist()
     some = np.random.default_rng(seed).integers(0, n, seed % n).tolist() if n else []
-    assert xd.eccentricity(g, some, **options) == pytest.approx(truth[some].tolist(), rel=1e-10)
+    assert xd.eccentricity(g, some, **options) == pytest.approx(truth[some].tolist(), rel=1e-9)

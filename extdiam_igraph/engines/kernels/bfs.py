@@ -4,8 +4,12 @@ from extdiam_igraph.engines.kernels.vectors import BLOCK, STAGED, at, copy_block
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.jit import compiled
 
-#: Go bottom-up once the frontier has over 1/8 of the arcs and vertices that are left.
-_BOTTOM_UP_SHARE = 8
+#: Consider going bottom-up once the frontier has over 1/12 of the arcs and vertices that are left.
+_BOTTOM_UP_SHARE = 12
+#: The vertices on which a bottom-up step is tried first.
+_SAMPLE = 256
+#: What starting on a list costs a bottom-up step, in arcs.
+_LIST_STEPS = 3
 
 
 @compiled
@@ -39,7 +43,10 @@ def breadth_first(
         arcs_left -= frontier_arcs
         if tail == n:
             break
-        if frontier_arcs * _BOTTOM_UP_SHARE > arcs_left + 2 * (n - tail) + 2 * (tail - head) * 8:
+        if frontier_arcs * _BOTTOM_UP_SHARE > arcs_left + n - tail and (
+            frontier_arcs > 2 * (arcs_left + n - tail)
+            or frontier_arcs > _sampled_step_up(back_offsets, back_neighbors, seen)
+        ):
             if waiting_count < 0:
                 waiting_count = _list_unseen(seen, waiting)
             found, waiting_count, scanned = _step_up(
@@ -115,6 +122,25 @@ def _list_unseen(seen: Indices, waiting: Indices) -> int:
 
 
 @compiled
+def _first_seen(offsets: Indices, neighbors: Indices, seen: Indices, vertex: int) -> int:
+    """The arc to the first seen neighbour of `vertex`, or the end of its list."""
+    arc: int = offsets[vertex] + 0
+    while arc < offsets[vertex + 1] and not seen[neighbors[at(arc)]]:
+        arc += 1
+    return arc
+
+
+@compiled
+def _sampled_step_up(offsets: Indices, neighbors: Indices, seen: Indices) -> int:
+    """About how many steps `_step_up` would take. On a web graph, most lists are read in vain."""
+    stride, steps = seen.size // _SAMPLE + 1, 0
+    for vertex in range(0, seen.size, stride):
+        if not seen[vertex]:
+            steps += _first_seen(offsets, neighbors, seen, vertex) - offsets[vertex] + _LIST_STEPS
+    return steps * stride
+
+
+@compiled
 def _step_up(
     offsets: Indices,
     neighbors: Indices,
@@ -133,11 +159,9 @@ def _step_up(
         vertex = waiting[place]
         if seen[vertex]:
             continue
-        arc, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
-        while arc < last and not seen[neighbors[at(arc)]]:
-            arc += 1
-        scanned += arc - offsets[vertex] + 3
-        found = 1 if arc < last else 0
+        arc = _first_seen(offsets, neighbors, seen, vertex)
+        scanned += arc - offsets[vertex] + _LIST_STEPS
+        found = 1 if arc < offsets[vertex + 1] else 0
         queue[at(tail)] = vertex
         waiting[at(kept)] = vertex
         tail += found

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extdiam_igraph.engines.kernels.vectors import all_exceed, at, load
+from extdiam_igraph.engines.kernels.vectors import all_exceed, at, greater_of, load, store
 from extdiam_igraph.graph.arrays import Floats, Indices, Lengths, Mask
 from extdiam_igraph.jit import compiled
 
@@ -11,20 +11,20 @@ FAN = 16
 
 
 @compiled
-def fill_profiles(
-    table: Lengths,
-    landmarks: int,
-    vertices: Indices,
-    limits: Floats,
-    scale: float,
-    profiles: Indices,
+def fill_column(
+    profiles: Indices, column: int, limits: Floats, row: Lengths, vertices: Indices, scale: float
 ) -> None:
-    """`profiles[i, c] = floor((limits[i] - table[c, vertices[i]]) * scale)`, within 32,000 of 0."""
+    """`profiles[:, column] = floor((limits - row[vertices]) * scale)`, within 32,000 of 0."""
     for place in range(vertices.size):
-        vertex, limit = at(vertices[place]), limits[place]
-        for column in range(landmarks):
-            scaled = np.floor((limit - table[column, vertex]) * scale)
-            profiles[place, column] = np.int16(min(max(scaled, -32000.0), 32000.0))
+        scaled = np.floor((limits[place] - row[at(vertices[place])]) * scale)
+        profiles[place, column] = np.int16(min(max(scaled, -32000.0), 32000.0))
+
+
+@compiled
+def fill_boxes(rows: Indices, boxes: Indices) -> None:
+    """Raise each box to the column maxima of the rows under it."""
+    for row in range(rows.shape[0]):
+        store(boxes, row // FAN, greater_of(load(boxes, row // FAN), load(rows, row)))
 
 
 @compiled
@@ -49,12 +49,12 @@ def mark_exceeded(
             steps += 1
             if not all_exceed(load(big_boxes, big_box), limit):
                 continue
-            for box in range(big_box * FAN, (big_box + 1) * FAN):
+            for box in range(big_box * FAN, min((big_box + 1) * FAN, boxes.shape[0])):
                 steps += 1
                 if not all_exceed(load(boxes, box), limit):
                     continue
                 steps += FAN
-                for row in range(box * FAN, (box + 1) * FAN):
+                for row in range(box * FAN, min((box + 1) * FAN, rows.shape[0])):
                     if all_exceed(load(rows, row), limit):
                         found, last_hit = True, row
                 if found:

@@ -43,8 +43,9 @@ def _lanes_of(rows: Any) -> Lanes:
     return Lanes(1 if rows.ndim == 1 else WIDE_WORDS)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, rows: int = 1) -> Any:
-    """A pointer to `array[index]`. With bounds checks on, `rows` rows from there must exist."""
+def _address(context: Any, builder: Any, kind: Any, place: Any, rows: int = 1) -> Any:
+    """A pointer to a `place`, an array and an index. Bounds checks cover `rows` rows from there."""
+    array, index = place
     fields = context.make_array(kind)(context, builder, array)
     if context.enable_boundscheck:
         length = builder.extract_value(fields.shape, 0)
@@ -66,7 +67,7 @@ def _load(_: Any, rows: Any, row: Any) -> Any:
     """`rows[row]` as lanes."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return _read(builder, _address(context, builder, rows, *values), _vector(_lanes_of(rows)))
+        return _read(builder, _address(context, builder, rows, values), _vector(_lanes_of(rows)))
 
     return _lanes_of(rows)(rows, types.intp), emit
 
@@ -75,7 +76,7 @@ def _store(_: Any, rows: Any, row: Any, lanes: Any) -> Any:
     """`rows[row] = lanes`."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
-        _write(builder, _address(context, builder, rows, *values[:2]), values[2])
+        _write(builder, _address(context, builder, rows, values[:2]), values[2])
 
     return types.void(rows, types.intp, _lanes_of(rows)), emit
 
@@ -106,16 +107,30 @@ def _any_lane(_: Any, lanes: Any) -> Any:
     return types.boolean(lanes), emit
 
 
+def _as_shorts(builder: Any, lanes: Lanes, values: Any) -> list[Any]:
+    return [builder.bitcast(v, ir.VectorType(ir.IntType(16), 4 * lanes.words)) for v in values]
+
+
 def _all_exceed(_: Any, left: Any, right: Any) -> Any:
     """Read as 16-bit integers, whether each of `left` is greater than its match in `right`."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        count = 4 * left.words
-        shorts = [builder.bitcast(v, ir.VectorType(ir.IntType(16), count)) for v in values]
-        failing = builder.bitcast(builder.icmp_signed("<=", *shorts), ir.IntType(count))
-        return builder.icmp_unsigned("==", failing, failing.type(0))
+        failing = builder.icmp_signed("<=", *_as_shorts(builder, left, values))
+        mask = builder.bitcast(failing, ir.IntType(4 * left.words))
+        return builder.icmp_unsigned("==", mask, mask.type(0))
 
     return types.boolean(left, left), emit
+
+
+def _greater_of(_: Any, left: Any, right: Any) -> Any:
+    """Read as 16-bit integers, the greater of each two that match."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        shorts = _as_shorts(builder, left, values)
+        greater = builder.select(builder.icmp_signed(">", *shorts), *shorts)
+        return builder.bitcast(greater, _vector(left))
+
+    return left(left, left), emit
 
 
 def _copy_block(_: Any, into: Any, place: Any, origin: Any, start: Any) -> Any:
@@ -123,8 +138,8 @@ def _copy_block(_: Any, into: Any, place: Any, origin: Any, start: Any) -> Any:
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
         block = ir.VectorType(ir.IntType(32), BLOCK)
-        numbers = _read(builder, _address(context, builder, origin, *values[2:], BLOCK), block)
-        _write(builder, _address(context, builder, into, *values[:2], BLOCK), numbers)
+        numbers = _read(builder, _address(context, builder, origin, values[2:], BLOCK), block)
+        _write(builder, _address(context, builder, into, values[:2], BLOCK), numbers)
 
     return types.void(into, types.intp, origin, types.intp), emit
 
@@ -136,7 +151,7 @@ def _fill_block(_: Any, into: Any, place: Any, number: Any) -> Any:
         block = ir.Constant(ir.VectorType(ir.IntType(32), BLOCK), None)
         for slot in range(BLOCK):
             block = builder.insert_element(block, values[2], ir.IntType(32)(slot))
-        _write(builder, _address(context, builder, into, *values[:2], BLOCK), block)
+        _write(builder, _address(context, builder, into, values[:2], BLOCK), block)
 
     return types.void(into, types.intp, types.uint32), emit
 
@@ -147,7 +162,7 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
         byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
-        address = builder.bitcast(_address(context, builder, array, *values), byte)
+        address = builder.bitcast(_address(context, builder, array, values), byte)
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         builder.call(function, [address, word(0), word(3), word(1)])  # Read, keep, data.
 
@@ -162,4 +177,5 @@ union = intrinsic(_union)
 without = intrinsic(_without)
 any_lane = intrinsic(_any_lane)
 all_exceed = intrinsic(_all_exceed)
+greater_of = intrinsic(_greater_of)
 copy_block = intrinsic(_copy_block)
