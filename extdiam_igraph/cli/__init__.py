@@ -1,0 +1,14 @@
+"""The `extdiam` command. Nothing heavy is imported until the arguments have been accepted."""
+
+from typing import NoReturn
+
+from extdiam_igraph.cli import process, signals
+
+
+def main() -> NoReturn:
+    """Run the command in `sys.argv`, and end the process."""
+    signals.install()
+    process.start_lean()
+    from extdiam_igraph.cli.app import run
+
+    process.end(run())

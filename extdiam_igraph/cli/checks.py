@@ -1,0 +1,88 @@
+"""Refuse, before anything is read, a command line that could not be carried out as written."""
+
+import importlib.util
+import os
+
+from extdiam_igraph.cli import signals
+from extdiam_igraph.cli.options import FLAGS, NEO4J, PAPER_METHODS, TABLES, Options
+from extdiam_igraph.errors import InputError
+
+_PLOT_EXTENSIONS = (".png", ".svg")
+
+
+def check(options: Options) -> None:
+    _check_flags(options)
+    _check_combinations(options)
+    if options.spark is not None:
+        _require("pyspark", "spark")
+    _check_destinations(options)
+
+
+def is_neo4j(options: Options) -> bool:
+    if "://" not in options.source:
+        return False
+    from extdiam_connectors.neo4j import is_neo4j_uri
+
+    return is_neo4j_uri(options.source)
+
+
+def _check_flags(options: Options) -> None:
+    source = NEO4J if is_neo4j(options) else TABLES
+    for field, value in options.given().items():
+        flag = FLAGS[field]
+        name = flag.names[0]
+        if options.command not in flag.commands:
+            raise InputError(
+                f"{name} does not apply to the {options.command} command. "
+                f"Leave it out, or use: {', '.join(flag.commands)}."
+            )
+        if flag.source not in (None, source):
+            needed = "a neo4j:// or bolt:// source" if source == TABLES else "files, not Neo4j"
+            raise InputError(f"{name} is for {needed}. Leave it out.")
+        if flag.choices and value not in flag.choices:
+            raise InputError(f"{name} takes one of {', '.join(flag.choices)}, not {value!r}.")
+        if value == "":
+            raise InputError(f"{name} is empty. Give it a value, or leave it out.")
+        least = 1 if field == "threads" else 0
+        if isinstance(value, int | float) and not least <= value < float("inf"):
+            raise InputError(f"{name} takes a number of {least} or more, not {value:g}.")
+
+
+def _check_combinations(options: Options) -> None:
+    if options.method in PAPER_METHODS and (options.mode != "all" or options.weight):
+        kind, flag = ("weighted", "--weight") if options.weight else ("directed", "--mode")
+        raise InputError(
+            f"--method {options.method} is for undirected, unweighted graphs, and this run is "
+            f"{kind}. Leave out --method or {flag}."
+        )
+    if options.decimal and not options.weight:
+        raise InputError("--decimal applies to weights. Add --weight, or leave it out.")
+    if options.plot and options.group_by:
+        raise InputError("--plot draws one graph, and --group-by makes many. Leave one out.")
+    if options.spark and not options.group_by and options.engine == "igraph":
+        raise InputError("Spark runs one graph on the compiled engine. Leave out --engine.")
+
+
+def _check_destinations(options: Options) -> None:
+    if not (options.output or options.plot):
+        return
+    if options.plot:
+        if os.path.splitext(options.plot)[1].lower() not in _PLOT_EXTENSIONS:
+            raise InputError("--plot takes a file name that ends with .png or .svg.")
+        _require("matplotlib", "plot")
+    from extdiam_connectors.tables import check_output, check_writable
+
+    inputs = [] if is_neo4j(options) else [options.source, options.nodes]
+    with signals.unwinding():
+        if options.output:
+            check_output(options.output, inputs)
+        if options.plot:
+            check_writable(options.plot, inputs)
+
+
+def _require(package: str, extra: str) -> None:
+    if importlib.util.find_spec(package) is None:
+        raise InputError(
+            f'--{extra} needs {package}, which is not installed. Run pip install ".[{extra}]" in a '
+            f"clone of extdiam-igraph, or pip install {package}."
+        )

@@ -1,0 +1,152 @@
+"""Every flag of the command line, with the commands and sources that it applies to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+COMMANDS = {
+    "diameter": "Find the longest distance, and two vertices that far apart.",
+    "radius": "Find the least eccentricity.",
+    "eccentricity": "Find every vertex's greatest distance.",
+    "inspect": "Describe a graph: size, memory needed and structure.",
+}
+PAPER_METHODS = ("extremity", "dominating-target", "chordal")
+TABLES, NEO4J = "Tables", "Neo4j"
+_COMPUTING = ("diameter", "radius", "eccentricity")
+_ECCENTRICITY = ("eccentricity",)
+
+
+@dataclass(frozen=True)
+class Flag:
+    #: As the parser takes them. The first is the one that messages use.
+    names: Sequence[str]
+    value: str | None
+    help: str
+    #: TABLES or NEO4J, if it applies to only one kind of source.
+    source: str | None = None
+    commands: Sequence[str] = tuple(COMMANDS)
+    choices: Sequence[str] = ()
+
+
+def _flag(
+    usage: str, help: str, source: str | None = None, default: Any = None, **more: Any
+) -> Any:
+    """`usage` is the flag's names, then the placeholder or the choices for its value, if any."""
+    names = usage.split()
+    value = None if names[-1].startswith("-") else names.pop()
+    choices = value.split("|") if value and "|" in value else more.pop("choices", ())
+    flag = Flag(names, value, help, source, choices=choices, **more)
+    return field(default=default, metadata={"flag": flag})
+
+
+@dataclass(frozen=True)
+class Options:
+    """One command line. The fields for tables and Neo4j are named as their connectors name them."""
+
+    command: str
+    source: str
+
+    output: str | None = _flag(
+        "--output -o FILE",
+        "Write one row a vertex to a .parquet, .arrow, .csv or .tsv file.",
+        commands=_ECCENTRICITY,
+    )
+    plot: str | None = _flag(
+        "--plot FILE",
+        "Draw the distribution, and how the bounds closed, to a .png or .svg file.",
+        commands=_ECCENTRICITY,
+    )
+    tolerance: float | None = _flag(
+        "--tolerance K",
+        "Stop once each vertex's bounds are at most K apart.",
+        commands=_ECCENTRICITY,
+    )
+    structure: bool | None = _flag(
+        "--structure/--no-structure",
+        "Whether to look at the structure. By default yes, unless that means pulling a large "
+        "graph from Neo4j.",
+        commands=("inspect",),
+    )
+    mode: str = _flag(
+        "--mode all|out|in", "Ignore direction, follow edges, or follow them backward.", None, "all"
+    )
+    weight: str | None = _flag(
+        "--weight NAME", "The column or relationship property that holds each edge's length."
+    )
+    method: str = _flag(
+        "--method NAME",
+        "auto, bounds, extremity, dominating-target, chordal or exhaustive.",
+        default="auto",
+        choices=("auto", "bounds", *PAPER_METHODS, "exhaustive"),
+    )
+    engine: str = _flag(
+        "--engine NAME",
+        "auto, igraph or compiled.",
+        default="auto",
+        choices=("auto", "igraph", "compiled"),
+    )
+    threads: int | None = _flag("--threads N", "For the compiled engine. By default, every core.")
+    time_limit: float | None = _flag(
+        "--time-limit SECONDS", "Stop searching after this long, and give what is known."
+    )
+    json: bool = _flag("--json", "Print one JSON object, or one for each group.", default=False)
+    quiet: bool = _flag("--quiet -q", "Print only the answer, warnings and errors.", default=False)
+
+    source_column: str | None = _flag(
+        "--source-column COLUMN", "where each edge starts: a name, or a number from 1.", TABLES
+    )
+    target_column: str | None = _flag("--target-column COLUMN", "where each edge ends.", TABLES)
+    nodes: str | None = _flag("--nodes FILE", "more vertices, which may have no edge.", TABLES)
+    group_by: str | None = _flag(
+        "--group-by COLUMN", "treat the rows of each value as a graph of their own.", TABLES
+    )
+    spark: str | None = _flag(
+        "--spark MASTER", "compute on Spark, such as 'local[*]'.", TABLES, commands=_COMPUTING
+    )
+    format: str | None = _flag(
+        "--format NAME", "parquet, arrow, text, graphml, gml or pajek.", TABLES
+    )
+    encoding: str | None = _flag("--encoding NAME", "of a text file, such as cp1252.", TABLES)
+    delimiter: str | None = _flag("--delimiter MARK", "a mark, 'tab' or 'whitespace'.", TABLES)
+    header: bool | None = _flag(
+        "--header/--no-header", "whether the first row names the columns.", TABLES
+    )
+    skip_lines: int | None = _flag("--skip-lines N", "lines above the table to pass over.", TABLES)
+    comment: str | None = _flag("--comment MARKS", "what starts a comment, or 'none'.", TABLES)
+    decimal: str | None = _flag("--decimal MARK", "the weights' decimal mark, '.' or ','.", TABLES)
+
+    labels: list[str] | None = _flag(  # noqa: RUF009
+        "--label NAME", "take nodes with this label. Repeat it for any of several.", NEO4J
+    )
+    relationship_types: list[str] | None = _flag(  # noqa: RUF009
+        "--relationship-type NAME", "take relationships of this type. Repeatable.", NEO4J
+    )
+    query: str | None = _flag("--query CYPHER", "a query returning source and target.", NEO4J)
+    key: str | None = _flag("--key NAME", "a unique node property to use as the id.", NEO4J)
+    database: str | None = _flag("--database NAME", "by default, the home database.", NEO4J)
+    write_property: str | None = _flag(
+        "--write-property NAME", "set this property on each node.", NEO4J, commands=_ECCENTRICITY
+    )
+
+    def given(self) -> dict[str, Any]:
+        """The flags that differ from their defaults, by field."""
+        values = {each: getattr(self, each.name) for each in fields(self) if each.name in FLAGS}
+        return {
+            each.name: value for each, value in values.items() if value not in (each.default, [])
+        }
+
+    def for_connector(self, kind: Any) -> dict[str, Any]:
+        """The given flags that are fields of the dataclass `kind`."""
+        known = {each.name for each in fields(kind)}
+        return {name: value for name, value in self.given().items() if name in known}
+
+    def for_analysis(self) -> dict[str, Any]:
+        """The keywords of `analyze`, but for the weights."""
+        shared = ("mode", "method", "engine", "threads", "time_limit")
+        keywords = {name: getattr(self, name) for name in shared}
+        return {"goal": self.command, "tolerance": self.tolerance or 0, **keywords}
+
+
+FLAGS: dict[str, Flag] = {
+    each.name: each.metadata["flag"] for each in fields(Options) if each.metadata
+}
