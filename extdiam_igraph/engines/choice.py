@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from extdiam_igraph.engines.base import CALL_SECONDS
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
 
-#: Up to this many vertices, `auto` stays on igraph whatever happens, and Numba is not imported.
+#: Up to this many vertices, searching from all of them costs less than the Python of any method.
+#: `auto` does that in igraph, and Numba is not imported
 SMALL_GRAPH = 200
 #: ... unless the edges are repeated so often that it has more than this many.
 _SMALL_GRAPH_EDGES = 2 * SMALL_GRAPH**2

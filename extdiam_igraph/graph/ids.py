@@ -39,7 +39,7 @@ def ids_from_labels(labels: Sequence[Any], type_name: object = None) -> pa.Array
     """Python objects as Arrow ids: of the named type if they fit it, as text if they fit none."""
     unfit = (pa.ArrowException, OverflowError, TypeError, ValueError)
     try:
-        return pa.array(labels, pa.type_for_alias(type_name))
+        return pa.array(labels, pa.type_for_alias(str(type_name)))
     except unfit:
         pass
     try:

@@ -71,18 +71,17 @@ class Bounding:
     def steps(self) -> Iterator[None]:
         """Work until the candidates are settled, pausing after each move."""
         candidates = self.candidates
-        if candidates.fewest <= 2 and not candidates.symmetric:
-            self._part.sweep(candidates.sources[:2])
-            candidates.refresh()
-        opening = [self._moves.start_at_hub]
-        opening += [] if self._engine.directed else [self._moves.squeeze] * _OPENING_ROUNDS
-        for move in opening:
-            if candidates.fewest:
-                move()
-                candidates.prune() if candidates.symmetric or move is opening[
-                    -1
-                ] else candidates.refresh()
-                yield
+        squeezes = 0 if self._engine.directed else _OPENING_ROUNDS
+        for done, move in enumerate([self._moves.start_at_hub, *[self._moves.squeeze] * squeezes]):
+            if not candidates.fewest:
+                return
+            move()
+            # Until the far corners are known, lower bounds are too low to rule out any target.
+            if candidates.symmetric or done == squeezes:
+                candidates.prune()
+            else:
+                candidates.refresh()
+            yield
         while candidates.fewest:
             yield from self._turn(self._choose())
 

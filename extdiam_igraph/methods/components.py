@@ -5,6 +5,7 @@ import importlib
 import numpy as np
 
 from extdiam_igraph.engines.base import Components
+from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.methods import auto, bounds, directed, exhaustive
 from extdiam_igraph.methods.part import Part
@@ -17,9 +18,9 @@ PAPER_METHODS = {
 }
 METHODS = ("auto", "bounds", *PAPER_METHODS, "exhaustive")
 
-#: Up to this many vertices, searching from all of them costs less than the Python of any method.
-_TINY = 160
-#: Tiny components are swept this many rounds' worth at a time, and at least this many vertices.
+#: If at most this many vertices are asked about, searching from them beats any bounds.
+_FEW_VERTICES = 16
+#: Small components are swept this many rounds' worth at a time, and at least this many vertices.
 _CHUNK_ROUNDS, _CHUNK_VERTICES = 16, 2048
 
 
@@ -33,7 +34,7 @@ def settle(whole: Part, components: Components, method: str) -> None:
     sizes = components.sizes
     if not sizes.size:
         return
-    large = 0 if method == "exhaustive" else int(np.count_nonzero(sizes > _TINY))
+    large = 0 if method == "exhaustive" else int(np.count_nonzero(sizes > SMALL_GRAPH))
     if method not in ("auto", "exhaustive"):  # A method that is asked for by name is always used.
         large = max(large, 1)
     for index in range(large):
@@ -60,6 +61,9 @@ def settle(whole: Part, components: Components, method: str) -> None:
 
 def _settle_component(part: Part, method: str) -> str:
     """Return the method that settled it."""
+    if part.wanted is not None and np.count_nonzero(part.wanted) <= _FEW_VERTICES:
+        exhaustive.solve(part)
+        return "exhaustive"
     if part.engine.directed:
         directed.solve(part)
     elif method in PAPER_METHODS:

@@ -82,7 +82,7 @@ def random_weights(seed, kind, edges):
 
 
 seeds = st.integers(0, 2**32 - 1)
-sizes = st.one_of(st.integers(0, 12), st.integers(13, 90), st.integers(161, 420))
+sizes = st.one_of(st.integers(0, 12), st.integers(13, 90), st.integers(201, 420))
 weight_kinds = st.sampled_from([None, None, "small", "large", "decimal", "float", "infinite"])
 
 
