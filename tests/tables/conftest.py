@@ -5,6 +5,8 @@ import pytest
 from extdiam_connectors.tables import TableOptions, load_table
 from extdiam_igraph import InputError
 
+collect_ignore = ["fuzz_text.py"]
+
 
 class Read:
     """A loaded graph as plain Python values."""

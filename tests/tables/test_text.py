@@ -209,6 +209,12 @@ def test_bad_option_is_refused_by_its_flag(refusal, saved, options):
     assert f"--{next(iter(options)).replace('_', '-')} " in refusal(saved(CLEAN), **options)
 
 
+@pytest.mark.parametrize("blank", ["\f", "\v "])
+def test_page_break_is_a_blank_line(read, saved, blank):
+    path = saved(f"{blank}\n1 2\n{blank}\n2 3\n")
+    assert read(path, nodes=path).edges == PATH
+
+
 def test_metis_is_refused_by_name(refusal, saved):
     assert "METIS" in refusal(saved("3 3\n2 3\n1 3\n1 2\n", "triangle.graph"))
 
