@@ -41,12 +41,12 @@ REPEATS = 3
 
 
 def best_seconds(job: Callable[[], object]) -> float:
-    """The least of a few runs, which leaves out a compile."""
+    """Processor time: the least of a few runs, which leaves out a compile."""
     seconds = []
     for _ in range(REPEATS):
-        started = time.perf_counter()
+        started = time.process_time()
         job()
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.process_time() - started)
     return min(seconds)
 
 
