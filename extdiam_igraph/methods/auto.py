@@ -33,7 +33,7 @@ def solve(part: Part) -> str:
 
     if (modules := modules_of(part)) is None:
         return "extremity"
-    with part.merged(modules.labels) as prime:
+    with part.merged(modules.labels, modules.representatives()) as prime:
         if 2 * prime.n > part.n:  # Not enough smaller to give up the landmarks found so far.
             return _race(bounding, steps, prime)
         bounding = Bounding(prime)

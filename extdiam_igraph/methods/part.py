@@ -170,12 +170,8 @@ class Part:
             child.exchange_bounds()
 
     @contextmanager
-    def merged(self, labels: Indices) -> Iterator[Part]:
-        """The subgraph on the first vertex of each label, where equal labels share an eccentricity.
-
-        Labels must be numbered in the order in which they first appear.
-        """
-        kept = np.flatnonzero(np.diff(np.maximum.accumulate(labels), prepend=-1))
+    def merged(self, labels: Indices, kept: Indices) -> Iterator[Part]:
+        """The subgraph on the rising vertices `kept`; v has the eccentricity of `kept[labels[v]]`."""
         if kept.size == self.n:
             yield self
             return

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from extdiam_igraph.methods import bounds
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.structure.modules import Modules, maximal_strong_modules
@@ -19,7 +21,8 @@ def modules_of(part: Part) -> Modules | None:
     part.charge()
     if modules.kind == "prime":
         return modules
-    part.lower[:] = part.upper[:] = 2 - (part.adjacency.degrees == part.n - 1)
+    is_universal = part.adjacency.degrees == part.n - 1
+    part.lower[:] = part.upper[:] = np.minimum(2 - is_universal, part.n - 1)
     return None
 
 
@@ -27,7 +30,7 @@ def solve(part: Part, steps: Callable[[Part], Iterator[None]]) -> None:
     """Take the `steps` of a method for prime graphs, then close what they leave by bounding."""
     if (modules := modules_of(part)) is None:
         return
-    with part.merged(modules.labels) as prime:
+    with part.merged(modules.labels, modules.representatives()) as prime:
         for _ in steps(prime):
             prime.run.workers.check_clock()
             if not prime.open_vertices().size:
