@@ -1,7 +1,6 @@
 """From arguments to an exit status: parse, check, dispatch, and word any failure."""
 
 import inspect
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Annotated, Any
@@ -30,7 +29,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:
-        if os.environ.get("EXTDIAM_TRACEBACK"):
+        if console.is_debugging():
             raise
         console.error(_explained(error))
         return BAD_INPUT if isinstance(error, InputError) else OUTSIDE_FAILURE
@@ -68,7 +67,7 @@ def _explained(error: Exception) -> str:
         )
     return (
         f"Unexpected {type(error).__name__}: {str(error).rstrip('.')}. "
-        "Set EXTDIAM_TRACEBACK=1 to see where it arose."
+        "Set EXTDIAM_DEBUG=1 to see where it arose."
     )
 
 

@@ -15,6 +15,8 @@ def check(options: Options) -> None:
     _check_combinations(options)
     if options.spark is not None:
         _require("pyspark", "spark")
+        if options.group_by is not None:
+            _require("pandas", "spark")  # Spark asks for it before any function on Arrow data.
     _check_destinations(options)
 
 

@@ -75,6 +75,11 @@ def is_terminal(stream: TextIO | None) -> bool:
     return stream is not None and stream.isatty() and os.environ.get("TERM") != "dumb"
 
 
+def is_debugging() -> bool:
+    """Whether tracebacks and Spark's own log are wanted."""
+    return bool(os.environ.get("EXTDIAM_DEBUG"))
+
+
 def has_unicode() -> bool:
     """In the C locale Python writes UTF-8 all the same, so the locale is asked too."""
     encodings = [getattr(sys.stdout, "encoding", None) or "ascii"]

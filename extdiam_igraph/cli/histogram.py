@@ -27,7 +27,7 @@ def histogram(values: Lengths, most_bins: int) -> list[Bin]:
     step = next(step for step in (1, 2, 5, 10) if step * 10.0**exponent >= rough)
 
     def edge(index: int) -> float:
-        return index * step * 10**exponent if whole else float(f"{index * step}e{exponent}")  # type: ignore[no-any-return]
+        return index * step * 10**exponent if whole else float(f"{index * step}e{exponent}")
 
     # One bin more on each side, in case the division rounds; those left empty are dropped.
     edges = [edge(i) for i in range(int(least // edge(1)) - 1, int(most // edge(1)) + 3)]

@@ -97,11 +97,7 @@ def _graph_facts(loaded: LoadedGraph, options: Options, stages: Stages) -> dict[
     graph = loaded.graph
     with stages.stage("compute"):
         # With no time to search, this finds the components and the engine to start on.
-        unsearched = options.for_analysis() | {
-            "goal": "diameter",
-            "method": "auto",
-            "time_limit": 0,
-        }
+        unsearched = dict(options.for_analysis(), goal="diameter", method="auto", time_limit=0)
         start = outline(xd.analyze(graph, weights=loaded.weight, **unsearched))
         wanted = options.structure is not False and graph.vcount()
         structure = _structure(graph, options.time_limit) if wanted else None

@@ -45,7 +45,7 @@ def _analyze(
 ) -> tuple[xd.Result, dict[str, str]]:
     """The edges live no longer than this call."""
     loaded = sources.load(options, database, stages)
-    with sources.open_spark(options, stages) as spark, ExitStack() as stack:
+    with sources.open_spark(options) as spark, ExitStack() as stack:
         cluster = None
         if spark is not None:
             from extdiam_connectors.spark.cluster import SparkCluster

@@ -28,12 +28,12 @@ class Stages:
     def stage(self, name: str) -> Iterator[None]:
         """Time a block as "read", "compute" or "write". Print nothing within it."""
         started = time.perf_counter()
-        with self.showing(_VERBS[name]):
+        with self._showing(_VERBS[name]):
             yield
         self.seconds[name] += time.perf_counter() - started
 
     @contextmanager
-    def showing(self, activity: str) -> Iterator[None]:
+    def _showing(self, activity: str) -> Iterator[None]:
         if self._bar is None:
             yield
             return
@@ -49,6 +49,9 @@ class Stages:
     def count(self, done: int, total: int) -> None:
         """Show how many things are done. A `total` of 0 is not known."""
         self._move(done, total, f"{done:,} of {total:,}" if total else f"{done:,}")
+
+    def note(self, detail: str) -> None:
+        self._move(0, 0, detail)
 
     def bounds(self, vertices: int, now: Progress) -> None:
         least, most = now.diameter_lower, now.diameter_upper

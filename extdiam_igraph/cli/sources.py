@@ -44,15 +44,16 @@ def open_database(options: Options, stages: Stages) -> Iterator[Neo4jGraph | Non
 
 
 @contextmanager
-def open_spark(options: Options, stages: Stages) -> Iterator[SparkSession | None]:
+def open_spark(options: Options) -> Iterator[SparkSession | None]:
     """A session on the master that --spark names, or None without that flag."""
     if options.spark is None:
         yield None
         return
     from extdiam_connectors.spark.session import spark_errors, start_session
 
-    with stages.showing("starting Spark"):
-        session = start_session(options.spark)
+    if not options.quiet and console.is_terminal(sys.stderr):
+        print("Starting Spark.", file=sys.stderr)
+    session = start_session(options.spark, show_log=console.is_debugging())
     signals.reclaim()
     with spark_errors(), session:
         yield session

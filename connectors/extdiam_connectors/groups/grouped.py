@@ -1,0 +1,104 @@
+"""An edge table sorted into its groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+import extdiam_igraph as xd
+from extdiam_connectors.groups.batch import BadGroup
+from extdiam_connectors.loaded import LoadedGraph
+from extdiam_connectors.tables import TableOptions, UnreadableGroup, edge_tables
+from extdiam_connectors.tables.options import Source
+
+
+@dataclass(frozen=True)
+class Grouped:
+    """Group `i` has the value `values[i]`, and the rows `starts[i] .. starts[i + 1] - 1`."""
+
+    #: "source", "target" and perhaps "weight". Each group's rows keep the order of the input.
+    edges: pa.Table
+    values: pa.Array
+    starts: NDArray[np.int64]
+    #: Vertices that every group has, whether or not its edges mention them.
+    nodes: pa.Array | None
+
+    @classmethod
+    def sort(cls, table: pa.Table, nodes: pa.Array | None) -> Grouped:
+        """Sort by the column "group". Nulls are a group, the last."""
+        values, numbers = number_groups(table["group"])
+        edges = table.drop_columns("group")
+        if (numbers[1:] < numbers[:-1]).any():
+            edges = edges.take(np.argsort(numbers, kind="stable"))
+        sizes = np.bincount(numbers, minlength=len(values))
+        return cls(edges, values, np.concatenate([[0], sizes.cumsum()]), nodes)
+
+    @property
+    def sizes(self) -> NDArray[np.int64]:
+        return np.diff(self.starts)
+
+    def runs(self, most_rows: int) -> Iterator[Grouped]:
+        """Consecutive groups with about this many rows together, or one group that has more."""
+        shared = 0 if self.nodes is None else len(self.nodes)
+        for first, last in cut(self.sizes + shared, most_rows):
+            starts = self.starts[first : last + 1]
+            edges = self.edges[int(starts[0]) : int(starts[-1])]
+            yield Grouped(edges, self.values[first:last], starts - starts[0], self.nodes)
+
+    def graph(self, index: int) -> LoadedGraph:
+        rows = self.edges[int(self.starts[index]) : int(self.starts[index + 1])]
+        graph = xd.PreparedGraph.from_table(rows, nodes=self.nodes)
+        return LoadedGraph(graph, "weight" if graph.attributes else None)
+
+
+def number_groups(column: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.int32]]:
+    """The distinct values in rising order, and the position of each row's value among them."""
+    try:
+        values = pc.unique(column)
+        values = values.take(pc.sort_indices(values))
+    except (pa.ArrowNotImplementedError, pa.ArrowTypeError):
+        raise xd.InputError(
+            f"Cannot group by a column of the type {column.type}. Use numbers, text or dates."
+        ) from None
+    return values, pc.index_in(column, values, skip_nulls=False).to_numpy()
+
+
+def cut(sizes: NDArray[np.int64], most: int) -> Iterator[tuple[int, int]]:
+    """Ranges that cover `sizes`, each of one item or else adding up to no more than `most`."""
+    ends, first = sizes.cumsum(), 0
+    while first < sizes.size:
+        last = max(first + 1, int(ends.searchsorted(ends[first] - sizes[first] + most, "right")))
+        yield first, last
+        first = last
+
+
+def group_graphs(
+    source: Source, options: TableOptions
+) -> Iterator[tuple[Any, LoadedGraph] | BadGroup]:
+    """Each group's value and graph, one at a time."""
+    for piece in edge_tables(source, options):
+        if isinstance(piece, UnreadableGroup):
+            yield BadGroup(piece.group, piece.message)
+            continue
+        grouped, warnings = Grouped.sort(piece.table, piece.nodes), piece.warnings
+        for index, value in enumerate(python_values(grouped.values)):
+            try:
+                loaded = grouped.graph(index)
+            except xd.InputError as error:
+                yield BadGroup(value, str(error))
+                continue
+            loaded.origin, loaded.warnings, warnings = piece.origin, warnings, []
+            yield value, loaded
+
+
+def python_values(values: pa.Array) -> list[Any]:
+    """Times become text, since Python's own cannot hold every one that Arrow can."""
+    if pa.types.is_temporal(values.type):
+        values = values.cast(pa.string())
+    return list(values.to_pylist())

@@ -1,0 +1,202 @@
+"""`--group-by`: one summary for each group, and one output table for all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+from extdiam_connectors.groups import BadGroup, Batch, analyze_source, group_column_name
+from extdiam_connectors.tables import NodeWriter
+from extdiam_igraph.cli import console, layout, signals, sources, summary
+from extdiam_igraph.cli.facts import context
+from extdiam_igraph.cli.layout import counted, label, span
+from extdiam_igraph.cli.options import Options
+from extdiam_igraph.cli.progress import Stages
+from extdiam_igraph.cli.summary import Facts
+from extdiam_igraph.errors import InputError
+
+#: The headings of the table of groups, and the least width of each column.
+_COLUMNS = {"vertices": 9, "edges": 10, "components": 10, "diameter": 9, "radius": 9}
+_GROUP_WIDTH = 12
+
+
+def run_batch(options: Options) -> None:
+    stages = Stages(quiet=options.quiet)
+    report, bad = _Report(options, stages), BadGroups(options)
+    with ExitStack() as stack:
+        spark = stack.enter_context(sources.open_spark(options))
+        work = options.source, sources.table_options(options), options.for_analysis()
+        if spark is None:
+            batches = analyze_source(*work)
+        else:
+            from extdiam_connectors.spark.files import analyze_on_spark
+
+            batches = analyze_on_spark(spark, *work)
+        output = _Output(options, stack)
+        for batch in _timed(batches, stages, report, on_spark=spark is not None):
+            console.warn(*batch.warnings)
+            for each in batch.bad:
+                bad.add(each)
+            report.origin = report.origin or batch.origin
+            with stages.stage("write"):
+                output.add(batch, report.origin)
+            if not report.add(batch) and not options.output:
+                break
+        # If every group failed, an earlier output is worth more than an empty one.
+        if not bad.count:
+            output.open()
+    report.close(wrote=output.is_open)
+    bad.fail_if_any(report.groups)
+
+
+class BadGroups:
+    """Names each bad group as it is met, and fails the command at the end."""
+
+    def __init__(self, options: Options) -> None:
+        self._column, self.count = options.group_by, 0
+
+    def add(self, bad: BadGroup) -> None:
+        self.count += 1
+        value = label(console.jsonable(bad.group))
+        console.error(f"Group {self._column}={value} was left out. {bad.message}")
+
+    def fail_if_any(self, good: int) -> None:
+        if self.count:
+            rest = "The results of the others are complete." if good else "Nothing was written."
+            raise InputError(
+                f"{self.count:,} of {counted(good + self.count, 'group')} failed. {rest}"
+            )
+
+
+def _timed(
+    batches: Iterator[Batch], stages: Stages, report: _Report, *, on_spark: bool
+) -> Iterator[Batch]:
+    """Reading and computing alternate, so the time not spent computing is put down to reading.
+
+    On Spark they overlap, and only the first pass over the files, which gives the origin, counts.
+    """
+    while True:
+        before = stages.seconds["compute"]
+        with stages.stage("compute"):
+            stages.note(f"{counted(report.groups, 'group')} done")
+            batch = next(batches, None)
+        if batch is None:
+            return
+        waited = stages.seconds["compute"] - before
+        reading = 0 if on_spark and not batch.origin else max(0, waited - sum(batch.seconds))
+        stages.seconds["read"] += reading
+        stages.seconds["compute"] -= reading
+        yield batch
+
+
+class _Output:
+    """The output table, if there is one. It is started by the first rows."""
+
+    def __init__(self, options: Options, stack: ExitStack) -> None:
+        self._path, self._stack = options.output, stack
+        self._writer: NodeWriter | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self._writer is not None
+
+    def open(self) -> None:
+        if self._path and self._writer is None:
+            self._stack.enter_context(signals.unwinding())
+            self._writer = self._stack.enter_context(NodeWriter(self._path))
+
+    def add(self, batch: Batch, origin: dict[str, str]) -> None:
+        if batch.nodes is None:
+            return
+        self.open()
+        if self._writer is not None:
+            name = group_column_name(origin["group_column"])
+            self._writer.write(batch.nodes.rename_columns({"group": name}))
+
+
+class _Report:
+    """Prints each batch's groups as they are done, and then the totals."""
+
+    def __init__(self, options: Options, stages: Stages) -> None:
+        self._options, self._seconds = options, stages.seconds
+        self.origin: dict[str, str] = {}
+        self.groups = self._cut_short = 0
+        self._shared_out = dict(stages.seconds)
+        self._first: Facts | None = None
+        self._group_width = _GROUP_WIDTH
+
+    def add(self, batch: Batch) -> bool:
+        """Return False if nobody is reading standard output any more."""
+        if not batch.outlines:
+            return True
+        options = self._options
+        groups = [each | {"group": console.jsonable(each["group"])} for each in batch.outlines]
+        self.groups += len(groups)
+        self._cut_short += sum(each["timed_out"] and not each["exact"] for each in groups)
+        if options.json:
+            return console.say_json(self._with_context(groups, batch.seconds))
+        if options.quiet and options.command != "eccentricity":
+            answers = (f"{console.printable(g['group'])}\t{summary.bare_answer(g)}" for g in groups)
+            return console.say("\n".join(answers))
+        if options.quiet and options.output:
+            return True
+        return console.say("\n".join(self._table_lines(groups)))
+
+    def close(self, *, wrote: bool) -> None:
+        if self._cut_short:
+            console.warn(
+                f"The time limit passed first in {counted(self._cut_short, 'group')}, whose "
+                "results are bounds. Raise --time-limit for exact values."
+            )
+        if self._options.json or self._options.quiet or not self.origin:
+            return
+        distance = f"; {summary.distance_text(self._first)}" if self._first else ""
+        rows = [
+            ("Input", summary.input_text(self.origin)),
+            ("Groups", f"{self.groups:,}{distance}"),
+            ("Time", summary.time_text(self._seconds)),
+        ]
+        rows += [("Wrote", str(self._options.output))] if wrote else []
+        console.say("\n".join([""] * bool(self.groups) + layout.rows(rows)))
+
+    def _with_context(self, groups: Sequence[Facts], computing: list[float]) -> Iterator[Facts]:
+        """Share out, by edges, the time spent reading and writing since the last batch."""
+        edges = sum(each["edges"] for each in groups)
+        read, write = ((self._seconds[s] - self._shared_out[s]) / edges for s in ("read", "write"))
+        self._shared_out = dict(self._seconds)
+        for each, compute in zip(groups, computing, strict=True):
+            seconds = {
+                "read": read * each["edges"],
+                "compute": compute,
+                "write": write * each["edges"],
+            }
+            yield {**each, **context(self.origin, seconds)}
+
+    def _table_lines(self, groups: Sequence[Facts]) -> Iterator[str]:
+        names = [label(each["group"]) for each in groups]
+        heading, starts = label(self.origin["group_column"]), self._first is None
+        if starts:
+            self._first = groups[0]
+            self._group_width = max(map(len, [heading, *names]))
+        columns = self._columns_that_fit()
+
+        def line(name: str, cells: Any) -> str:
+            padded = (cell.rjust(_COLUMNS[key]) for key, cell in zip(columns, cells, strict=True))
+            return "  ".join([name.ljust(self._group_width), *padded])
+
+        if starts:
+            yield console.styled(line(heading, columns), layout.FAINT)
+        for name, each in zip(names, groups, strict=True):
+            yield line(
+                name, (span(each.get(f"{key}_bounds") or [each[key]] * 2) for key in columns)
+            )
+
+    def _columns_that_fit(self) -> list[str]:
+        """The answer is always shown, and the counts as far as there is room."""
+        command = self._options.command
+        answers = ["diameter", "radius"] if command == "eccentricity" else [command]
+        counts, room = ["vertices", "edges", "components"], console.columns() - self._group_width
+        while counts and sum(_COLUMNS[key] + 2 for key in counts + answers) > room:
+            counts.pop()
+        return counts + answers
