@@ -19,6 +19,8 @@ NAMES_SHOWN = 12
 class Counts:
     nodes: int
     relationships: int
+    #: Whether every relationship of the selected types has both ends among the selected nodes.
+    is_closed: bool
     warnings: list[str]
 
 
@@ -34,13 +36,14 @@ def count_selection(connection: Connection, selection: Selection) -> Counts:
     nodes = connection.row(f"{selection.nodes} RETURN count(*)")[0]
     totals = {any_of([name]): total for name, total in by_type.items()}
     totals = totals or {"": _count(connection, "()-[]->()")}
-    if all(_stays_within(connection, labels, *typed_total) for typed_total in totals.items()):
+    is_closed = all(_stays_within(connection, labels, *total) for total in totals.items())
+    if is_closed:
         relationships = sum(totals.values())
     else:
         relationships = connection.row(f"{selection.relationships} RETURN count(*)")[0]
     if nodes and not relationships:
         warnings.append("No relationship joins the selected nodes, so each has eccentricity 0.")
-    return Counts(nodes, relationships, warnings)
+    return Counts(nodes, relationships, is_closed, warnings)
 
 
 def _count(connection: Connection, pattern: str) -> int:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pyarrow as pa
@@ -35,6 +36,8 @@ def pull_selection(
     connection: Connection, selection: Selection, counts: Counts, progress: OnProgress | None
 ) -> Pulled:
     internal_ids, keys = _read_nodes(connection, selection)
+    if counts.is_closed:  # Checking a far end's labels would cost the server a random read.
+        selection = replace(selection, labels=())
     pages: list[Arcs] = []
     read = 0
     nodes_per_page = RELATIONSHIPS_PER_PAGE * len(internal_ids) // max(counts.relationships, 1)
