@@ -41,10 +41,15 @@ def helper(function: Function) -> Function:
     return cast(Function, _Helper(function))
 
 
+def prefetch(array: Any, index: Any) -> None:
+    """In compiled code, start fetching `array[index]` into the cache. Any index is safe."""
+
+
 def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
     import numba
 
     _watch_compiles()
+    _define_prefetch()
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     try:
         return numba.njit(cache=True, **options)(function)
@@ -117,3 +122,24 @@ def _watch_compiles() -> None:
             pass
 
     event.register("numba:compile", Announcer())
+
+
+@functools.cache
+def _define_prefetch() -> None:
+    from llvmlite import ir
+    from numba import extending, types
+    from numba.core import cgutils
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, values[0])
+        index = context.cast(builder, values[1], signature.args[1], types.intp)
+        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        offset = builder.mul(index, builder.extract_value(array.strides, 0))
+        address = builder.gep(builder.bitcast(array.data, byte), [offset])
+        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])  # To read, to keep, data.
+        return context.get_dummy_value()
+
+    extending.type_callable(prefetch)(lambda _: lambda array, index: types.none)
+    extending.lower_builtin(prefetch, types.Array, types.Integer)(emit)

@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints
-from extdiam_igraph.jit import kernel
+from extdiam_igraph.jit import kernel, prefetch
 
 _NO_WEIGHTS: Floats = np.empty(0)
+#: How many turns of a loop ahead its scattered memory is fetched.
+_AHEAD = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +117,11 @@ def _group_by_tail(
     for place in range(2, offsets.size):
         offsets[place] += offsets[place - 1]
     for edge in range(tails.size):
+        if edge + 2 * _AHEAD < tails.size:
+            prefetch(offsets, tails[edge + 2 * _AHEAD] + 1)
+            prefetch(offsets, heads[edge + 2 * _AHEAD] + 1)
+            prefetch(neighbors, offsets[tails[edge + _AHEAD] + 1])
+            prefetch(neighbors, offsets[heads[edge + _AHEAD] + 1])
         tail, head = tails[edge], heads[edge]
         for _ in range(2 if symmetric else 1):
             arc = offsets[tail + 1]
@@ -162,6 +169,10 @@ def _copy_lists(
     """Copy the lists of `vertices` under their new numbers, leaving out heads numbered -1."""
     kept = 0
     for place in range(vertices.size):
+        if place + 2 * _AHEAD < vertices.size:
+            prefetch(offsets, vertices[place + 2 * _AHEAD])
+            prefetch(neighbors, offsets[vertices[place + _AHEAD]])
+            prefetch(neighbors, offsets[vertices[place + _AHEAD] + 1])
         vertex = vertices[place]
         for arc in range(offsets[vertex], offsets[vertex + 1]):
             head = number[neighbors[arc]]

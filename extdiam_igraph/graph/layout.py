@@ -8,12 +8,15 @@ import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Mask
-from extdiam_igraph.jit import kernel
+from extdiam_igraph.jit import kernel, prefetch
+
+#: The vertices that leave the stack together, so that their lists are fetched side by side.
+_GROUP = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A graph whose weak components come largest first, with near vertices numbered close together."""
+    """A graph whose weak components come largest first, with near vertices numbered close."""
 
     forward: Adjacency
     #: The arcs turned round. The same object as `forward` if the graph is undirected.
@@ -53,7 +56,7 @@ def _walk(adjacency: Adjacency) -> tuple[Ints, Ints]:
     breadth-first order; on other kinds of graph they run as fast.
     """
     n = adjacency.n
-    order, starts, stack = (np.empty(n + 1, np.int32) for _ in range(3))
+    order, starts, stack = (np.empty(n + 1 + _GROUP, np.int32) for _ in range(3))
     first = int(adjacency.degrees.argmax()) if n else 0
     unseen = np.ones(n, np.bool_)
     count = _visit_all(adjacency.offsets, adjacency.neighbors, first, unseen, order, starts, stack)
@@ -79,6 +82,7 @@ def _visit_all(
 ) -> int:
     n = unseen.size
     count = tail = 0
+    group = stack[n + 1 :]
     for place in range(first, first + n):
         root = place if place < n else place - n
         if not unseen[root]:
@@ -90,14 +94,18 @@ def _visit_all(
         tail += 1
         height = 1
         while height and tail < n:
-            height -= 1
-            vertex = stack[height]
-            for arc in range(offsets[vertex], offsets[vertex + 1]):
-                neighbor = neighbors[arc]
-                order[tail] = stack[height] = neighbor
-                new = 1 if unseen[neighbor] else 0
-                unseen[neighbor] = False
-                tail += new
-                height += new
+            size = min(height, _GROUP)
+            height -= size
+            for member in range(size):
+                group[member] = stack[height + member]
+                prefetch(neighbors, offsets[group[member]])
+            for vertex in group[:size]:
+                for arc in range(offsets[vertex], offsets[vertex + 1]):
+                    neighbor = neighbors[arc]
+                    order[tail] = stack[height] = neighbor
+                    new = 1 if unseen[neighbor] else 0
+                    unseen[neighbor] = False
+                    tail += new
+                    height += new
     starts[count] = n
     return count

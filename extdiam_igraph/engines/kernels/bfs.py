@@ -1,8 +1,8 @@
 """Breadth-first search that switches direction (Beamer, Asanović and Patterson, SC 2012)."""
 
-from extdiam_igraph.engines.kernels.vectors import BLOCK, STAGED, at, copy_block, prefetch
+from extdiam_igraph.engines.kernels.vectors import BLOCK, STAGED, at, copy_block
 from extdiam_igraph.graph.arrays import Indices, Ints
-from extdiam_igraph.jit import compiled
+from extdiam_igraph.jit import compiled, prefetch
 
 #: Consider going bottom-up once the frontier has over 1/12 of the arcs and vertices that are left.
 _BOTTOM_UP_SHARE = 12
@@ -39,7 +39,7 @@ def breadth_first(
             vertex = queue[at(place)]
             distances[vertex] = level
             frontier_arcs += offsets[vertex + 1] - offsets[vertex]
-            prefetch(neighbors, min(offsets[vertex], neighbors.size - 1))
+            prefetch(neighbors, offsets[vertex])
         arcs_left -= frontier_arcs
         if tail == n:
             break

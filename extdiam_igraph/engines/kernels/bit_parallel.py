@@ -15,13 +15,12 @@ from extdiam_igraph.engines.kernels.vectors import (
     copy_block,
     fill_block,
     load,
-    prefetch,
     store,
     union,
     without,
 )
 from extdiam_igraph.graph.arrays import Indices, Ints
-from extdiam_igraph.jit import compiled
+from extdiam_igraph.jit import compiled, prefetch
 
 #: Pull once the frontier has over a third as many arcs as the unfinished vertices.
 _PULL_SHARE = 3

@@ -156,20 +156,6 @@ def _fill_block(_: Any, into: Any, place: Any, number: Any) -> Any:
     return types.void(into, types.intp, types.uint32), emit
 
 
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start fetching `array[index]` into the cache."""
-
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
-        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
-        address = builder.bitcast(_address(context, builder, array, values), byte)
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, word(0), word(3), word(1)])  # Read, keep, data.
-
-    return types.void(array, types.intp), emit
-
-
-prefetch = intrinsic(_prefetch)
 fill_block = intrinsic(_fill_block)
 load = intrinsic(_load)
 store = intrinsic(_store)
