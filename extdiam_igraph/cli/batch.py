@@ -43,9 +43,6 @@ def run_batch(options: Options) -> None:
                 output.add(batch, report.origin)
             if not report.add(batch) and not options.output:
                 break
-        # If every group failed, an earlier output is worth more than an empty one.
-        if not bad.count:
-            output.open()
     report.close(wrote=output.is_open)
     bad.fail_if_any(report.groups)
 
@@ -91,7 +88,7 @@ def _timed(
 
 
 class _Output:
-    """The output table, if there is one. It is started by the first rows."""
+    """The output table. It starts with the first good group: if all fail, an old one stays."""
 
     def __init__(self, options: Options, stack: ExitStack) -> None:
         self._path, self._stack = options.output, stack
@@ -101,18 +98,14 @@ class _Output:
     def is_open(self) -> bool:
         return self._writer is not None
 
-    def open(self) -> None:
-        if self._path and self._writer is None:
+    def add(self, batch: Batch, origin: dict[str, str]) -> None:
+        if batch.nodes is None or self._path is None:
+            return
+        if self._writer is None:
             self._stack.enter_context(signals.unwinding())
             self._writer = self._stack.enter_context(NodeWriter(self._path))
-
-    def add(self, batch: Batch, origin: dict[str, str]) -> None:
-        if batch.nodes is None:
-            return
-        self.open()
-        if self._writer is not None:
-            name = group_column_name(origin["group_column"])
-            self._writer.write(batch.nodes.rename_columns({"group": name}))
+        name = group_column_name(origin["group_column"])
+        self._writer.write(batch.nodes.rename_columns({"group": name}))
 
 
 class _Report:

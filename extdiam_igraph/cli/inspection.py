@@ -16,14 +16,13 @@ from extdiam_igraph.cli.layout import counted, label
 from extdiam_igraph.cli.options import Options
 from extdiam_igraph.cli.progress import Stages
 from extdiam_igraph.cli.summary import Facts, Rows, graph_text, input_text, time_text
+from extdiam_igraph.engines.choice import SMALL_GRAPH
 
 if TYPE_CHECKING:
     from extdiam_connectors.loaded import LoadedGraph
 
 #: Nodes and relationships that are pulled from Neo4j without being asked for.
 SMALL_PULL = 500_000
-#: `auto` sweeps a component of up to this many vertices.
-SWEPT_VERTICES = 160
 _UNKNOWN = ("components", "largest_component_vertices", "diameter", "radius", "structure")
 
 
@@ -97,7 +96,8 @@ def _graph_facts(loaded: LoadedGraph, options: Options, stages: Stages) -> dict[
     graph = loaded.graph
     with stages.stage("compute"):
         # With no time to search, this finds the components and the engine to start on.
-        unsearched = dict(options.for_analysis(), goal="diameter", method="auto", time_limit=0)
+        unsearched = options.for_analysis()
+        unsearched.update(goal="diameter", method="auto", time_limit=0)
         start = outline(xd.analyze(graph, weights=loaded.weight, **unsearched))
         wanted = options.structure is not False and graph.vcount()
         structure = _structure(graph, options.time_limit) if wanted else None
@@ -107,7 +107,7 @@ def _graph_facts(loaded: LoadedGraph, options: Options, stages: Stages) -> dict[
     facts = _size_facts(graph.vcount(), graph.ecount(), options)
     facts |= {key: start[key] for key in ("components", "mode", "engine")}
     facts |= {"largest_component_vertices": largest, "structure": structure}
-    if options.method == "auto" and largest <= SWEPT_VERTICES:
+    if options.method == "auto" and largest <= SMALL_GRAPH:
         facts["method"] = "exhaustive"
     elif options.method == "auto" and start["mode"] == "all" and not start["weighted"]:
         facts["fallback_method"] = "chordal" if structure and structure["chordal"] else "extremity"

@@ -62,26 +62,29 @@ class Options:
         commands=_ECCENTRICITY,
     )
     structure: bool | None = _flag(
-        "--structure/--no-structure",
+        "--structure",
         "Whether to look at the structure. By default yes, unless that means pulling a large "
         "graph from Neo4j.",
         commands=("inspect",),
     )
     mode: str = _flag(
-        "--mode all|out|in", "Ignore direction, follow edges, or follow them backward.", None, "all"
+        "--mode all|out|in",
+        "Ignore direction (the default), follow edges, or follow them backward.",
+        None,
+        "all",
     )
     weight: str | None = _flag(
         "--weight NAME", "The column or relationship property that holds each edge's length."
     )
     method: str = _flag(
         "--method NAME",
-        "auto, bounds, extremity, dominating-target, chordal or exhaustive.",
+        "auto (the default), bounds, extremity, dominating-target, chordal or exhaustive.",
         default="auto",
         choices=("auto", "bounds", *PAPER_METHODS, "exhaustive"),
     )
     engine: str = _flag(
         "--engine NAME",
-        "auto, igraph or compiled.",
+        "auto (the default), igraph or compiled.",
         default="auto",
         choices=("auto", "igraph", "compiled"),
     )
@@ -93,47 +96,43 @@ class Options:
     quiet: bool = _flag("--quiet -q", "Print only the answer, warnings and errors.", default=False)
 
     source_column: str | None = _flag(
-        "--source-column COLUMN", "where each edge starts: a name, or a number from 1.", TABLES
+        "--source-column COLUMN", "Where each edge starts: a name, or a number from 1.", TABLES
     )
-    target_column: str | None = _flag("--target-column COLUMN", "where each edge ends.", TABLES)
-    nodes: str | None = _flag("--nodes FILE", "more vertices, which may have no edge.", TABLES)
+    target_column: str | None = _flag("--target-column COLUMN", "Where each edge ends.", TABLES)
+    nodes: str | None = _flag("--nodes FILE", "More vertices, which may have no edge.", TABLES)
     group_by: str | None = _flag(
-        "--group-by COLUMN", "treat the rows of each value as a graph of their own.", TABLES
+        "--group-by COLUMN", "Treat the rows of each value as a graph of their own.", TABLES
     )
     spark: str | None = _flag(
-        "--spark MASTER", "compute on Spark, such as 'local[*]'.", TABLES, commands=_COMPUTING
+        "--spark MASTER", "Compute on Spark, such as 'local[*]'.", TABLES, commands=_COMPUTING
     )
     format: str | None = _flag(
-        "--format NAME", "parquet, arrow, text, graphml, gml or pajek.", TABLES
+        "--format NAME", "One of parquet, arrow, text, graphml, gml or pajek.", TABLES
     )
-    encoding: str | None = _flag("--encoding NAME", "of a text file, such as cp1252.", TABLES)
-    delimiter: str | None = _flag("--delimiter MARK", "a mark, 'tab' or 'whitespace'.", TABLES)
-    header: bool | None = _flag(
-        "--header/--no-header", "whether the first row names the columns.", TABLES
-    )
-    skip_lines: int | None = _flag("--skip-lines N", "lines above the table to pass over.", TABLES)
-    comment: str | None = _flag("--comment MARKS", "what starts a comment, or 'none'.", TABLES)
-    decimal: str | None = _flag("--decimal MARK", "the weights' decimal mark, '.' or ','.", TABLES)
+    encoding: str | None = _flag("--encoding NAME", "A text file's, such as cp1252.", TABLES)
+    delimiter: str | None = _flag("--delimiter MARK", "A mark, 'tab' or 'whitespace'.", TABLES)
+    header: bool | None = _flag("--header", "Whether the first row names the columns.", TABLES)
+    skip_lines: int | None = _flag("--skip-lines N", "Lines above the table to pass over.", TABLES)
+    comment: str | None = _flag("--comment MARKS", "What starts a comment, or 'none'.", TABLES)
+    decimal: str | None = _flag("--decimal MARK", "The weights' decimal mark, '.' or ','.", TABLES)
 
     labels: list[str] | None = _flag(  # noqa: RUF009
-        "--label NAME", "take nodes with this label. Repeat it for any of several.", NEO4J
+        "--label NAME", "Take nodes with this label. Repeat it for any of several.", NEO4J
     )
     relationship_types: list[str] | None = _flag(  # noqa: RUF009
-        "--relationship-type NAME", "take relationships of this type. Repeatable.", NEO4J
+        "--relationship-type NAME", "Take relationships of this type. Repeatable.", NEO4J
     )
-    query: str | None = _flag("--query CYPHER", "a query returning source and target.", NEO4J)
-    key: str | None = _flag("--key NAME", "a unique node property to use as the id.", NEO4J)
-    database: str | None = _flag("--database NAME", "by default, the home database.", NEO4J)
+    query: str | None = _flag("--query CYPHER", "A query returning source and target.", NEO4J)
+    key: str | None = _flag("--key NAME", "A unique node property to use as the id.", NEO4J)
+    database: str | None = _flag("--database NAME", "By default, the home database.", NEO4J)
     write_property: str | None = _flag(
-        "--write-property NAME", "set this property on each node.", NEO4J, commands=_ECCENTRICITY
+        "--write-property NAME", "Set this property on each node.", NEO4J, commands=_ECCENTRICITY
     )
 
     def given(self) -> dict[str, Any]:
         """The flags that differ from their defaults, by field."""
         values = {each: getattr(self, each.name) for each in fields(self) if each.name in FLAGS}
-        return {
-            each.name: value for each, value in values.items() if value not in (each.default, [])
-        }
+        return {each.name: value for each, value in values.items() if value != each.default}
 
     def for_connector(self, kind: Any) -> dict[str, Any]:
         """The given flags that are fields of the dataclass `kind`."""

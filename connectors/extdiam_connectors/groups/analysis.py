@@ -47,6 +47,8 @@ def analyze_groups(
 ) -> Iterator[Batch]:
     """Analyse a table of "source", "target", "group" and perhaps "weight"."""
     grouped = Grouped.sort(table, nodes)
+    if not len(table):
+        yield _no_groups(table)
     del table
     for run in grouped.runs(MOST_ROWS):
         yield _analyze_run(run, settings)
@@ -59,6 +61,12 @@ def _drain(tables: list[pa.Table]) -> pa.Table:
     several = len(tables) > 1
     tables.clear()
     return joined.combine_chunks() if several and len(joined) < 2 * MOST_ROWS else joined
+
+
+def _no_groups(table: pa.Table) -> Batch:
+    """No rows, in the columns and types that rows would have had."""
+    result = xd.analyze(table, weights="weight" if "weight" in table.column_names else None)
+    return Batch(result.to_arrow().append_column("group", table["group"]))
 
 
 def _analyze_run(grouped: Grouped, settings: Mapping[str, Any]) -> Batch:

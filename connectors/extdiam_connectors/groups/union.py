@@ -66,7 +66,8 @@ class Union:
             edges = edges.filter(chosen.repeat(grouped.sizes))
         graph, self._owner = _separate(edges, self._edge_counts, grouped.nodes)
         self._goal = settings.get("goal", "eccentricity")
-        swept = dict(settings, goal="eccentricity", method="exhaustive", time_limit=None)
+        swept = dict(settings)
+        swept.update(goal="eccentricity", method="exhaustive", time_limit=None)
         if graph.ecount() >= _COMPILED_EDGES and settings.get("engine", "auto") == "auto":
             swept["engine"] = "compiled"
         self._result = xd.analyze(graph, weights="weight" if graph.attributes else None, **swept)

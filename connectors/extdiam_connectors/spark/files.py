@@ -45,6 +45,7 @@ def analyze_on_spark(
     bad = [BadGroup(*each) for each in found.unreadable]
     yield Batch(bad=bad, origin=found.origin, warnings=found.warnings)
     if not len(found.groups):
+        yield from analyze_groups(found.empty_table(), None, settings)
         return
     share = int(found.sizes.sum()) // (_BUCKETS_PER_SLOT * context.defaultParallelism)
     lengths = [last - first for first, last in cut(found.sizes, min(MOST_ROWS, share))]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from extdiam_connectors.groups.grouped import number_groups
 from extdiam_connectors.tables import TableOptions
+from extdiam_connectors.tables.doubts import TYPED_FORMATS, doubts_about
 from extdiam_connectors.tables.files import DataFile, is_remote, local_path
 from extdiam_connectors.tables.ids import common_type, joined
 from extdiam_connectors.tables.options import Location
@@ -43,6 +44,11 @@ class Survey:
     unreadable: list[tuple[Any, str]]
     origin: dict[str, str]
     warnings: list[str]
+
+    def empty_table(self) -> pa.Table:
+        ends = {"source": self.id_type, "target": self.id_type}
+        weight = {} if self.weight_type is None else {"weight": self.weight_type}
+        return pa.schema({**ends, **weight, "group": self.groups.type}).empty_table()
 
     def typed(self, rows: Rows) -> pa.Table:
         """The rows in the types that all files share."""
@@ -124,6 +130,7 @@ def _look(file: DataFile, options: TableOptions) -> _Seen:
             seen.unnamed_among = rows.unnamed_among
             if "source" in rows.columns:
                 seen.origin = describe(rows)
+                _warn_of_odd_ids(rows, reading)
             for role, column in rows.columns.items():
                 if role == "group":
                     values, places = number_groups(column)
@@ -135,6 +142,13 @@ def _look(file: DataFile, options: TableOptions) -> _Seen:
         return _Seen(fault=str(error))
     seen.warnings = reading.warnings
     return seen
+
+
+def _warn_of_odd_ids(rows: Rows, reading: Reading) -> None:
+    ends = [rows.columns["source"], rows.columns["target"]]
+    if rows.format not in TYPED_FORMATS:
+        for doubt in doubts_about(joined(ends, common_type(ends)).unique().drop_null()):
+            reading.warn(doubt)
 
 
 def _type_sample(column: pa.ChunkedArray) -> pa.ChunkedArray:

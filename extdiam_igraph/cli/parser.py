@@ -1,0 +1,85 @@
+"""Arguments to `Options`. argparse does it, as Typer would add a tenth to a large graph's run."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import Field, fields
+from typing import Any, NoReturn
+
+from extdiam_igraph import InputError, __version__
+from extdiam_igraph.cli.options import COMMANDS, FLAGS, NEO4J, TABLES, Options
+
+#: How each type of field in `Options` is read. The rest are text.
+_READING: dict[Any, dict[str, Any]] = {
+    bool: {"action": "store_true"},
+    bool | None: {"action": argparse.BooleanOptionalAction},
+    int | None: {"type": int},
+    float | None: {"type": float},
+    list[str] | None: {"action": "append"},
+}
+_LOGIN = "The login comes from NEO4J_USERNAME and NEO4J_PASSWORD, or a prompt."
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        message = re.sub(r"://\S*@", "://", message)  # A misplaced URI may hold a password.
+        raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def parse(arguments: Sequence[str] | None) -> Options:
+    """Raises SystemExit once --help or --version has been answered."""
+    parser = _Parser(
+        prog="extdiam",
+        description="The exact diameter, radius and eccentricities of large graphs.",
+        epilog="'extdiam COMMAND --help' lists a command's options.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"extdiam {__version__}")
+    commands = parser.add_subparsers(title="commands", dest="command", required=True)
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            prog=f"extdiam {name}",
+            usage="%(prog)s SOURCE [options]",
+            help=purpose,
+            description=purpose,
+            allow_abbrev=False,
+        )
+        _add_arguments(command, name)
+    known, unknown = parser.parse_known_args(arguments)
+    # What follows an unknown flag is not repeated, since it could be a password.
+    for flag in (word.partition("=")[0] for word in unknown if word.startswith("-")):
+        commands.choices[known.command].error(f"there is no option {flag}")
+    if unknown:
+        raise InputError(
+            "Give one SOURCE. For several files, name their folder or a glob in quotes."
+        )
+    return Options(**vars(known))
+
+
+def _add_arguments(command: argparse.ArgumentParser, name: str) -> None:
+    command.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="A file, folder, glob or filesystem URI, or a neo4j:// or bolt:// URI.",
+    )
+    sections: dict[str | None, Any] = {
+        None: command,
+        TABLES: command.add_argument_group("tables"),
+        NEO4J: command.add_argument_group("Neo4j", _LOGIN),
+    }
+    for each in fields(Options):
+        if flag := FLAGS.get(each.name):
+            sections[flag.source].add_argument(*flag.names, **_keywords(each, name))
+
+
+def _keywords(field: Field[Any], command: str) -> dict[str, Any]:
+    """Other commands' flags are hidden but parsed, so that a refusal can say where they belong."""
+    flag = FLAGS[field.name]
+    return {
+        "dest": field.name,
+        "default": field.default,
+        "help": flag.help if command in flag.commands else argparse.SUPPRESS,
+        **({"metavar": flag.value} if flag.value else {}),
+        **_READING.get(field.type, {}),
+    }

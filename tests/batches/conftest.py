@@ -1,0 +1,3 @@
+"""The batches' tests run the command line too."""
+
+from tests.cli.running import extdiam, in_tmp_path  # noqa: F401
