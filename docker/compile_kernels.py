@@ -24,23 +24,44 @@ def shapes(rng):
     yield np.hstack([mesh, mesh[::-1]])
 
 
+def interval_graph(rng):
+    """Chordal, and with few extremities, so that the paper's methods run to their end."""
+    lefts = np.arange(VERTICES)
+    reach = rng.integers(1, 12, len(lefts))
+    pairs = [[lefts[reach >= step], lefts[reach >= step] + step] for step in range(1, 12)]
+    return np.hstack(pairs)
+
+
 def run(*arguments):
     subprocess.run(["extdiam", *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
+
+
+def save(path, arcs, **weights):
+    pq.write_table(pa.table({"source": arcs[0], "target": arcs[1], **weights}), path)
 
 
 def main():
     rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.parquet")
-        for sources, targets in shapes(rng):
-            whole = rng.integers(1, 100, len(sources))
-            edges = {"source": sources, "target": targets, "whole": whole, "real": whole / 7}
-            pq.write_table(pa.table(edges), path)
+        for arcs in shapes(rng):
+            whole = rng.integers(1, 100, arcs.shape[1])
+            save(path, arcs, whole=whole, real=whole / 7)
             run("inspect", path)
             run("diameter", path)
             for mode, weight in itertools.product(["all", "out"], [None, "whole", "real"]):
                 weighted = ["--weight", weight] if weight else []
-                run("eccentricity", path, "--mode", mode, *weighted, "--quiet")
+                run("eccentricity", path, "--mode", mode, *weighted)
+
+        # Bounds do poorly on a uniform random graph, which brings out the dearer pruning rules.
+        save(path, rng.integers(VERTICES // 2, size=(2, VERTICES)))
+        run("diameter", path, "--engine", "compiled")
+        run("eccentricity", path, "--engine", "compiled")
+
+        save(path, interval_graph(rng))
+        for method in ("extremity", "dominating-target", "chordal"):
+            run("eccentricity", path, "--method", method, "--time-limit", 30)
+            run("diameter", path, "--method", method, "--time-limit", 30)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ class Database:
 
     def clear(self):
         for pattern in ("()-[x]->()", "(x)"):
-            self.run(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS OF {BATCH} ROWS")
+            self.run(f"MATCH {pattern} CALL (x) {{ DELETE x }} IN TRANSACTIONS")
 
     def add(self, uids, arcs=(), *, label="Person", type="KNOWS", costs=None):
         """Add nodes with a `uid`, and relationships between them with an optional `cost`."""
