@@ -44,7 +44,8 @@ def test_schemes(db, server, scheme):
 def test_an_untrusted_certificate_is_named(db, server, scheme):
     if "server.bolt.tls_level" not in server.settings:
         pytest.skip("TLS needs openssl")
-    with pytest.raises(ConnectorError, match="certificate is not trusted"):
+    # When routing, driver 5.28 does not pass on why a connection failed.
+    with pytest.raises(ConnectorError, match="not trusted" if "bolt" in scheme else "self-signed"):
         count_at(f"{scheme}://127.0.0.1:{server.port}")
 
 

@@ -156,7 +156,7 @@ def test_a_query_with_isolated_nodes_and_weights(db, connect):
         ("MATCH (n) DETACH DELETE n", "only read"),
         ("CALL db.createLabel('New') RETURN 1 AS source, 2 AS target", "only read"),
         ("MATCH (a)-->(b) RETURN a.uid AS source, b.uid", "no column 'target'"),
-        ("MATCH (a RETURN a", "Invalid input"),
+        ("MATCH (a RETURN a", "Invalid input.*line 1, column 10"),
         ("MATCH (a) RETURN 1 / (a.uid - 101) AS source, 1 AS target", "by zero"),
         ("RETURN $absent AS source, 1 AS target", "absent"),
         ("UNWIND [1, null] AS source RETURN source, 1 AS target", "Row 2 .* no source"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import re
 import ssl
 import time
 from collections.abc import Callable, Iterator
@@ -28,6 +29,7 @@ RETRY_SECONDS = (0.1, 1.0, 2.0, 4.0, 8.0)
 ROWS_PER_FETCH = 20_000
 #: Small and quick but deprecated, so a server may come to refuse it.
 PREFERRED_IDENTITY = "id"
+_PLACE = re.compile(r"\(line (\d+), column (\d+) \(offset.*", re.DOTALL)
 
 # Without a handler, Python prints the driver's own notes about a failure to standard error.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -91,9 +93,14 @@ class Connection:
 
     def explain(self, query: str) -> tuple[list[str], str | None]:
         """Return a query's columns, and "r" if it only reads, without running it."""
-        return self.read(
-            f"EXPLAIN {query}", lambda result: (list(result.keys()), result.consume().query_type)
-        )
+        try:
+            return self.read(
+                f"EXPLAIN\n{query}", lambda rows: (list(rows.keys()), rows.consume().query_type)
+            )
+        except QueryError as error:
+            # The place of a mistake is given in the query as the user wrote it.
+            said = _PLACE.sub(lambda at: f"(line {int(at[1]) - 1}, column {at[2]}).", str(error))
+            raise QueryError(said) from error
 
     def row(self, query: str, **parameters: Any) -> list[Any]:
         return self.read(query, _only_row, **parameters)
@@ -180,7 +187,7 @@ class Connection:
         else:
             remedy = (
                 "Check that it is running, the host and Bolt port (usually 7687), and whether it "
-                "needs TLS (neo4j+s://). Behind a tunnel or a port mapping, try bolt://."
+                "uses TLS (neo4j+s://, or +ssc if self-signed). Through a tunnel, try bolt://."
             )
         reason = str(causes[-1]).partition("\n")[0] or type(causes[-1]).__name__
         return ConnectorError(f"Cannot reach Neo4j at {self.address} ({reason}). {remedy}")

@@ -147,4 +147,4 @@ def _blamed_on_the_query() -> Iterator[None]:
     try:
         yield
     except QueryError as error:
-        raise InputError(f"{error}\nCorrect the query; it must only read.") from error
+        raise InputError(f"{error} Correct the query; it must only read.") from error
