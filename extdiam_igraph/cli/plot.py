@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from extdiam_connectors.outline import outline
 from extdiam_connectors.tables import atomic_output
 from extdiam_connectors.tables.files import shown
-from extdiam_igraph import Result
+from extdiam_igraph import Progress, Result
 from extdiam_igraph.cli import signals
 from extdiam_igraph.cli.histogram import histogram
 from extdiam_igraph.cli.layout import label, span
@@ -82,29 +82,30 @@ def _draw_distribution(axes: Axes, result: Result, unit: str) -> None:
 
 
 def _draw_diameter_bounds(axes: Axes, result: Result) -> None:
-    searches = [now.searches for now in result.history]
-    lower = [now.diameter_lower for now in result.history]
-    upper = [now.diameter_upper for now in result.history]
+    history = _from_the_start(result)
+    searches = [now.searches for now in history]
+    lower = [now.diameter_lower for now in history]
+    upper = [now.diameter_upper for now in history]
     axes.fill_between(searches, lower, upper, step="post", color=_BLUE, alpha=0.12, linewidth=0)
     axes.step(searches, upper, ".-", where="post", color=_ORANGE, label="upper")
     axes.step(searches, lower, ".-", where="post", color=_BLUE, label="lower")
     # Early upper bounds come from the sizes of components, and would flatten all the rest.
-    top = min(max(upper), max(2.2 * lower[-1], upper[-1]))
-    axes.set_ylim(0, 1.1 * top or 1)
+    top = max(2.2 * lower[-1], upper[-1]) or 0.8
+    axes.set_ylim(0, 1.1 * top)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=result.lower.dtype.kind != "f"))
     _finish_y_axis(axes, "diameter")
-    axes.legend(loc="lower right", ncols=2)
+    axes.legend(loc="upper left", ncols=2)
     axes.set_title("How the bounds closed")
     axes.tick_params(labelbottom=False)
 
 
 def _draw_open_vertices(axes: Axes, result: Result) -> None:
-    searches = [now.searches for now in result.history]
-    still_open = [now.open for now in result.history]
+    history = _from_the_start(result)
+    searches, still_open = [now.searches for now in history], [now.open for now in history]
     axes.step(searches, still_open, ".-", where="post", color=_BLUE, clip_on=False)
-    if searches[-1] > _WIDE_RANGE * max(1, searches[0]):
+    if searches[-1] > _WIDE_RANGE * max(1, result.history[0].searches):
         axes.set_xscale("symlog", linthresh=1, linscale=0.3)
-        axes.set_xlim(left=min(1, searches[0]))
+        axes.set_xlim(left=0)
         axes.set_xlabel("searches (log scale)")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -116,6 +117,12 @@ def _draw_open_vertices(axes: Axes, result: Result) -> None:
     _finish_y_axis(axes, "vertices still open")
 
 
+def _from_the_start(result: Result) -> list[Progress]:
+    """The history, after the moment when nothing was known. Its upper bound is off the chart."""
+    unknown = max(1, 3 * result.history[0].diameter_upper)
+    return [Progress(0, 0, result.vertices, 0, unknown), *result.history]
+
+
 def _finish_y_axis(axes: Axes, name: str) -> None:
     axes.yaxis.set_major_formatter(FuncFormatter(_tick))
     axes.yaxis.set_minor_formatter(FuncFormatter(lambda value, position: ""))
@@ -125,4 +132,4 @@ def _finish_y_axis(axes: Axes, name: str) -> None:
 
 
 def _tick(value: float, position: int) -> str:
-    return f"{value:,.10g}"
+    return f"{value / 1e6:,.10g}M" if 1e6 <= value < 1e12 else f"{value:,.10g}"

@@ -6,8 +6,9 @@ import os
 import sys
 from typing import NoReturn
 
-#: Numba and pyarrow import these wherever they are installed, for features that are not used here.
-_PROBED_PACKAGES = ("scipy", "pandas")
+#: Numba, pyarrow and igraph import these wherever they are installed, for features that are not
+#: used here. Each is hidden from them, unless a flag that needs it is given.
+_PROBED_PACKAGES = {"scipy": "--spark", "pandas": "--spark", "matplotlib": "--plot"}
 #: Imports make many objects and little garbage.
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
@@ -20,8 +21,10 @@ def start_lean() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # There is no linear algebra here, and the library's threads spin while they start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if not any(argument.startswith("--spark") for argument in sys.argv):
-        sys.meta_path.insert(0, _HideProbedPackages)
+    flags = {argument.partition("=")[0] for argument in sys.argv}
+    for package, flag in _PROBED_PACKAGES.items():
+        if flag not in flags:  # None is how Python is told that a module is not to be found.
+            sys.modules.setdefault(package, None)  # type: ignore[arg-type]
 
 
 def end(status: int) -> NoReturn:
@@ -29,13 +32,6 @@ def end(status: int) -> NoReturn:
     global _status
     _status = status
     sys.exit(status)
-
-
-class _HideProbedPackages:
-    @staticmethod
-    def find_spec(name: str, path: object = None, target: object = None) -> None:
-        if name in _PROBED_PACKAGES:
-            raise ModuleNotFoundError(f"No module named {name!r}", name=name)
 
 
 def _skip_teardown() -> None:

@@ -56,7 +56,7 @@ class Stages:
     def bounds(self, vertices: int, now: Progress) -> None:
         least, most = now.diameter_lower, now.diameter_upper
         span = f"{least:,.10g}" if least == most else f"{least:,.10g} to {most:,.10g}"
-        detail = f"{now.open:,} open, {now.searches:,} searches, diameter {span}"
+        detail = f"diameter {span}, {now.open:,} open, {now.searches:,} searches"
         self._move(vertices - now.open, vertices, detail)
 
     def _move(self, done: int, total: int, detail: str) -> None:
@@ -72,11 +72,12 @@ def _new_bar() -> bars.Progress:
     from rich.table import Column
 
     terminal = Console(stderr=True)
-    detail = Column(no_wrap=True, overflow="crop", ratio=1)
+    terminal.width -= len("^C ")  # If the terminal's echo wrapped, the line could not be erased.
+    detail = Column(no_wrap=True, overflow="ellipsis" if console.has_unicode() else "crop", ratio=1)
     return bars.Progress(
         bars.SpinnerColumn("dots" if console.has_unicode() else "line"),
         bars.TextColumn("{task.description}"),
-        *([bars.BarColumn(terminal.width // 6)] if console.has_unicode() else []),
+        *([bars.BarColumn(terminal.width // 8)] if console.has_unicode() else []),
         bars.TimeElapsedColumn(),
         bars.TextColumn("{task.fields[detail]}", table_column=detail),
         console=terminal,

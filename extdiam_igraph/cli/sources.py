@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from extdiam_igraph.cli import console, signals
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     from extdiam_connectors.loaded import LoadedGraph
     from extdiam_connectors.neo4j import Neo4jGraph
     from extdiam_connectors.tables import TableOptions
+
+#: Bytes of a file that holds more edges than the igraph engine would be chosen for.
+_LARGE_FILE = 16_000_000
 
 
 def table_options(options: Options) -> TableOptions:
@@ -67,9 +71,30 @@ def load(options: Options, database: Neo4jGraph | None, stages: Stages) -> Loade
         else:
             from extdiam_connectors.tables import load_table
 
-            loaded = load_table(options.source, table_options(options))
+            with _loading_numba_meanwhile(options):
+                loaded = load_table(options.source, table_options(options))
     console.warn(*loaded.warnings)
     return loaded
+
+
+@contextmanager
+def _loading_numba_meanwhile(options: Options) -> Iterator[None]:
+    """A large file will need Numba, and reading it leaves a core and the interpreter idle."""
+    is_large = os.path.isfile(options.source) and os.path.getsize(options.source) > _LARGE_FILE
+    if not is_large or options.engine == "igraph":
+        yield
+        return
+    loader = threading.Thread(target=_load_numba, daemon=True)
+    loader.start()
+    yield
+    loader.join()
+
+
+def _load_numba() -> None:
+    with suppress(Exception):  # Whatever fails here fails again, and is reported, on first use.
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
 
 
 def _ask_password() -> str | None:

@@ -159,3 +159,9 @@ def test_a_bad_master_and_a_bad_java(spark, extdiam):
     assert extdiam("diameter edges.parquet --spark locale").refused("local[*]")
     process = start("diameter edges.parquet --spark local", env={"JAVA_HOME": os.getcwd()})
     assert finish(process).refused("check JAVA_HOME", status=1)
+
+
+def test_the_command_as_a_process_of_its_own(spark):
+    write_edges([(1, 2), (2, 3), (1, 2)], day=["mon", "mon", "tue"])
+    outcome = finish(start("diameter edges.parquet --group-by day --quiet --spark local"))
+    assert outcome == (0, "mon\t2\ntue\t1\n", "")

@@ -49,7 +49,13 @@ def test_parquet_to_diameter_imports_only_what_it_uses():
     write_edges(path_graph(1000))
     modules = imported_by("diameter edges.parquet --engine compiled")
     assert "numba" in modules
-    assert not modules & {"igraph", "pandas.core", "matplotlib", "neo4j", "pyspark", "rich"}
+    assert not modules & {"igraph", "pandas.core", "matplotlib.colors", "neo4j", "pyspark", "rich"}
+
+
+def test_matplotlib_is_loaded_for_a_plot_only():
+    write_edges(path_graph(3))
+    assert "matplotlib.colors" not in imported_by("eccentricity edges.parquet")
+    assert "matplotlib.colors" in imported_by("eccentricity edges.parquet --plot=plot.svg")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
