@@ -4,7 +4,8 @@ import atexit
 import gc
 import os
 import sys
-from typing import NoReturn
+from importlib.machinery import PathFinder
+from typing import Any, NoReturn
 
 #: Numba, pyarrow and igraph import these wherever they are installed, for features that are not
 #: used here. Each is hidden from them, unless a flag that needs it is given.
@@ -22,9 +23,7 @@ def start_lean() -> None:
     # There is no linear algebra here, and the library's threads spin while they start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     flags = {argument.partition("=")[0] for argument in sys.argv}
-    for package, flag in _PROBED_PACKAGES.items():
-        if flag not in flags:  # None is how Python is told that a module is not to be found.
-            sys.modules.setdefault(package, None)  # type: ignore[arg-type]
+    _hide({package for package, flag in _PROBED_PACKAGES.items() if flag not in flags})
 
 
 def end(status: int) -> NoReturn:
@@ -32,6 +31,17 @@ def end(status: int) -> NoReturn:
     global _status
     _status = status
     sys.exit(status)
+
+
+def _hide(packages: set[str]) -> None:
+    """Make packages look uninstalled. A None in sys.modules would be handed to Cython's imports."""
+
+    class Finder(PathFinder):
+        @classmethod
+        def find_spec(cls, fullname: str, path: Any = None, target: Any = None) -> Any:
+            return None if fullname in packages else super().find_spec(fullname, path, target)
+
+    sys.meta_path[:] = [Finder if finder is PathFinder else finder for finder in sys.meta_path]
 
 
 def _skip_teardown() -> None:
