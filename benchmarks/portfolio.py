@@ -85,7 +85,7 @@ def compare_stand_ins(all_graphs: dict[str, Graph]) -> None:
         cells = []
         for goal in "diameter", "eccentricity":
             with_rule = run(goal)
-            with mock.patch.object(Candidates, "drop_dominated", lambda _: None):
+            with mock.patch.object(Candidates, "drop_dominated"):
                 without = run(goal)
             require(with_rule.diameter == without.diameter, name)
             cells += [with_rule.searches, without.searches]

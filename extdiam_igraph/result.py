@@ -137,7 +137,7 @@ class Result:
         return ComponentSummary(lower.size, diameter, (lower.min().item(), upper.min().item()))
 
     def to_arrow(self) -> pa.Table:
-        """One row a vertex: `id`, `eccentricity` (which is `lower`), `lower`, `upper`, `component`."""
+        """A row a vertex: `id`, `eccentricity` (equal to `lower`), `lower`, `upper`, `component`."""
         import pyarrow as pa
 
         from extdiam_igraph.graph.columns import as_arrow

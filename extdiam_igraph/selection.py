@@ -10,7 +10,7 @@ from extdiam_igraph.graph.prepared import PreparedGraph
 
 
 def select_vertices(graph: PreparedGraph, vertices: Any) -> tuple[list[int], bool]:
-    """The indices of an index, a name, a `Vertex`, a slice or a list; and whether it was just one."""
+    """The indices for an index, name, `Vertex`, slice or list, and whether it was just one."""
     n = graph.vcount()
 
     @cache
@@ -34,7 +34,7 @@ def select_vertices(graph: PreparedGraph, vertices: Any) -> tuple[list[int], boo
     if isinstance(vertices, slice):
         return list(range(n)[vertices]), False
     many = isinstance(vertices, Iterable) or type(vertices).__name__ == "VertexSeq"
-    if many and not isinstance(vertices, str | bytes) and getattr(vertices, "ndim", 1):
+    if many and not isinstance(vertices, str | bytes) and getattr(vertices, "shape", None) != ():
         return [index_of(vertex) for vertex in vertices], False
     return [index_of(vertices)], True
 

@@ -76,7 +76,7 @@ class Engine(ABC):
 
     @abstractmethod
     def distances(self, sources: Sequence[int], *, backward: bool = False) -> list[Lengths]:
-        """For each source, the distances from it (to it, if `backward`); -1 where there is no path."""
+        """The distances from each source, or to it if `backward`; -1 where there is no path."""
 
     @abstractmethod
     def sweep(

@@ -34,15 +34,9 @@ class HopSearcher:
             seen, incoming = _zero_rows(self._n + 1, lanes), _zero_rows(self._n + 1, lanes)
             self._rows = {lanes: (seen, incoming, seen.reshape(-1))}
         eccentricities = np.empty(sources.size, np.int32)
-        steps = sweep_batches(
-            *self._graph,
-            sources.astype(np.uint32),
-            eccentricities,
-            farthest,
-            *self._rows[lanes],
-            *self._batch_scratch,
-            self._stop,
-        )
+        arguments = (*self._graph, sources.astype(np.uint32), eccentricities, farthest)
+        scratch: tuple[Indices, ...] = (*self._rows[lanes], *self._batch_scratch, self._stop)
+        steps = sweep_batches(*arguments, *scratch)
         return eccentricities, steps
 
     @cached_property

@@ -282,7 +282,7 @@ class _EdgeAttributes(Mapping[str, Any]):
         return self._g.es[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._g.edge_attributes())
+        yield from self._g.edge_attributes()
 
     def __len__(self) -> int:
         return len(self._g.edge_attributes())

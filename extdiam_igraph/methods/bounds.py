@@ -115,7 +115,7 @@ class Bounding:
         neglected = min(self._records, key=lambda record: record.spent)
         if neglected.spent < _TRIAL_SHARE * self.spent:
             return neglected
-        # Batches shrink the smaller set evenly, which lowers the potential by 1 / finishing a second.
+        # Batches shrink the smaller set evenly: their rate is 1 / finishing.
         return (
             best if best.rate * finishing > 1.5 or self.spent < _TRIAL_SHARE * finishing else None
         )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
+from extdiam_igraph.graph.arrays import Indices, Mask
 from extdiam_igraph.methods.domination import undominated
 from extdiam_igraph.methods.landmarks import Landmarks
 from extdiam_igraph.methods.part import Goal, Part

@@ -40,7 +40,7 @@ def _drop_dominated(
             break
         if not live[vertex]:
             continue
-        # Whoever `vertex` stands for is in the closed neighbourhood of its least connected neighbour.
+        # Whoever `vertex` stands for touches all its neighbours, so also the least connected.
         degree, pivot, pivot_degree = offsets[vertex + 1] - offsets[vertex], 0, neighbors.size + 1
         for arc in range(offsets[vertex], offsets[vertex + 1]):
             neighbor = neighbors[arc]

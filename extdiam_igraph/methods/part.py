@@ -171,7 +171,7 @@ class Part:
 
     @contextmanager
     def merged(self, labels: Indices, kept: Indices) -> Iterator[Part]:
-        """The subgraph on the rising vertices `kept`; v has the eccentricity of `kept[labels[v]]`."""
+        """The subgraph on `kept`, which rise, given that v is as eccentric as `kept[labels[v]]`."""
         if kept.size == self.n:
             yield self
             return

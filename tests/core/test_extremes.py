@@ -2,7 +2,6 @@
 
 import itertools
 
-import igraph
 import numpy as np
 import pytest
 from hypothesis import given

@@ -1,5 +1,6 @@
-"""Seeded random graphs of many shapes, and their eccentricities by code the product does not share."""
+"""Seeded random graphs of many shapes, and their eccentricities by brute force."""
 
+import itertools
 import random
 
 import igraph
@@ -44,8 +45,7 @@ def _chain_of_rings(rng, n):
     """Several strong components, joined one way, with strays before and after."""
     cuts = np.unique([0, n, *rng.integers(0, n, 4)])
     rings = [
-        np.c_[np.arange(a, b), np.roll(np.arange(a, b), 1)]
-        for a, b in zip(cuts, cuts[1:], strict=False)
+        np.c_[np.arange(a, b), np.roll(np.arange(a, b), 1)] for a, b in itertools.pairwise(cuts)
     ]
     joins = np.sort(rng.integers(0, n, (n // 3 + 1, 2)), axis=1)
     return np.vstack([*(ring for ring in rings if rng.random() < 0.7), joins])

@@ -169,9 +169,9 @@ def _offer(
 ) -> int:
     store(incoming, vertex, union(load(incoming, vertex), lanes))
     touched[at(count)] = vertex
-    count += 1 - queued[vertex]
+    new: int = 1 - queued[vertex]
     queued[vertex] = 1
-    return count
+    return count + new
 
 
 @compiled
