@@ -117,19 +117,15 @@ def _result(request: Request, solver: Solver, history: list[Progress]) -> Result
     proved = whole.n and not solver.timed_out and whole.lower.max() == whole.upper.max()
     pair = solver.diametral_pair() if proved else None
     whole.report()
-    lower, upper = solver.by_vertex(whole.lower), solver.by_vertex(whole.upper)
-    if weights is None or weights.integer_typed:
+    lower, upper = whole.lower, whole.upper
+    if weights is not None and weights.integer_typed:
         lower, upper = lower.astype(np.int64), np.minimum(upper, 2.0**62).astype(np.int64)
-    labels = np.arange(solver.components.sizes.size, dtype=np.int32)
     return Result(
         goal=run.goal.value,
         mode=request.mode,
         weighted=weights is not None,
         tolerance=request.tolerance,
         edges=request.graph.ecount(),
-        lower=lower,
-        upper=upper,
-        component=solver.by_vertex(solver.components.spread(labels)),
         diametral_pair=pair,
         timed_out=solver.timed_out,
         method=run.method if request.method == "auto" else request.method,
@@ -137,6 +133,10 @@ def _result(request: Request, solver: Solver, history: list[Progress]) -> Result
         searches=run.searches,
         seconds=run.seconds,
         history=history,
+        _lower=lower,
+        _upper=upper,
+        _origin=whole.engine.origin,
+        _components=solver.components,
         _read_ids=request.graph._id_reader(),
         _inexact=run.inexact,
     )

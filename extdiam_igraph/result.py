@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from extdiam_igraph.engines.base import Components, in_original_order
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.prepared import GraphLike, is_igraph, is_networkx
@@ -47,10 +48,6 @@ class Result:
 
     Attributes
     ----------
-    lower, upper : ndarray
-        `lower <= eccentricity <= upper`. Integers, unless the weights are floats.
-    component : ndarray
-        The weak component of each vertex. They are numbered by falling size.
     diametral_pair : tuple of int or None
         Two vertices at the diameter's distance, if the diameter is proved.
     method : str
@@ -66,9 +63,6 @@ class Result:
     weighted: bool
     tolerance: float
     edges: int
-    lower: Lengths
-    upper: Lengths
-    component: Ints
     diametral_pair: tuple[int, int] | None
     timed_out: bool
     method: str
@@ -76,16 +70,36 @@ class Result:
     searches: int
     seconds: float
     history: list[Progress]
+    # The bounds stay in the engine's order until asked for: a diameter needs no reordering.
+    _lower: Lengths = field(kw_only=True)
+    _upper: Lengths = field(kw_only=True)
+    _origin: Ints = field(kw_only=True)
+    _components: Components = field(kw_only=True)
     _read_ids: Callable[[], pa.Array] = field(kw_only=True)
     _inexact: bool = field(kw_only=True)
 
-    @property
-    def vertices(self) -> int:
-        return self.lower.size
+    @cached_property
+    def lower(self) -> Lengths:
+        """At most each vertex's eccentricity. Integers, unless the weights are floats."""
+        return self._widened(self._lower)
 
     @cached_property
+    def upper(self) -> Lengths:
+        """At least each vertex's eccentricity."""
+        return self._widened(self._upper)
+
+    @cached_property
+    def component(self) -> Ints:
+        """The weak component of each vertex. They are numbered by falling size."""
+        return in_original_order(self._components.labels(), self._origin)
+
+    @property
+    def vertices(self) -> int:
+        return self._origin.size
+
+    @property
     def components(self) -> int:
-        return int(self.component.max(initial=-1)) + 1
+        return self._components.count
 
     @cached_property
     def ids(self) -> pa.Array:
@@ -95,12 +109,12 @@ class Result:
     @cached_property
     def diameter_bounds(self) -> Bounds | None:
         """The least and the most that the diameter can be. None if there are no vertices."""
-        return (self.lower.max().item(), self.upper.max().item()) if self.vertices else None
+        return (self._lower.max().item(), self._upper.max().item()) if self.vertices else None
 
     @cached_property
     def radius_bounds(self) -> Bounds | None:
         """The least and the most that the radius can be. None if there are no vertices."""
-        return (self.lower.min().item(), self.upper.min().item()) if self.vertices else None
+        return (self._lower.min().item(), self._upper.min().item()) if self.vertices else None
 
     @property
     def diameter(self) -> float | None:
@@ -114,30 +128,30 @@ class Result:
     def exact(self) -> bool:
         """Whether what was asked for is proved."""
         if self.goal == "eccentricity" or not self.vertices:
-            return bool(np.array_equal(self.lower, self.upper))
+            return bool(np.array_equal(self._lower, self._upper))
         return getattr(self, self.goal) is not None
 
     @cached_property
     def center(self) -> Indices | None:
         """The vertices whose eccentricity is the radius, or None if the bounds do not tell."""
-        return self._attaining(self.radius, self.upper, self.lower)
+        return self._attaining(self.radius, self._upper, self._lower)
 
     @cached_property
     def periphery(self) -> Indices | None:
         """The vertices whose eccentricity is the diameter, or None if the bounds do not tell."""
-        return self._attaining(self.diameter, self.lower, self.upper)
+        return self._attaining(self.diameter, self._lower, self._upper)
 
     @cached_property
     def largest_component(self) -> ComponentSummary | None:
         if not self.vertices:
             return None
-        inside = self.component == 0
-        lower, upper = self.lower[inside], self.upper[inside]
+        inside = self._components.members(0, 1)
+        lower, upper = self._lower[inside], self._upper[inside]
         diameter = lower.max().item(), upper.max().item()
         return ComponentSummary(lower.size, diameter, (lower.min().item(), upper.min().item()))
 
     def to_arrow(self) -> pa.Table:
-        """A row a vertex: `id`, `eccentricity` (equal to `lower`), `lower`, `upper`, `component`."""
+        """The columns `id`, `eccentricity` (equal to `lower`), `lower`, `upper`, `component`."""
         import pyarrow as pa
 
         from extdiam_igraph.graph.columns import as_arrow
@@ -179,6 +193,10 @@ class Result:
                 rows.append(_row(label, f"{bar} {count:,}"))
         return f"<table>{''.join(rows)}</table>"
 
+    def _widened(self, bounds: Lengths) -> Lengths:
+        ordered = in_original_order(bounds, self._origin)
+        return ordered.astype(np.int64) if ordered.dtype == np.int32 else ordered
+
     def _facts(self) -> dict[str, str]:
         return {
             "vertices": f"{self.vertices:,}",
@@ -205,7 +223,7 @@ class Result:
             return None if self.vertices else np.empty(0, np.intp)
         certain = tied_with(inner, extreme, self._inexact)
         possible = tied_with(outer, extreme, self._inexact)
-        return np.flatnonzero(certain) if np.array_equal(certain, possible) else None
+        return np.sort(self._origin[certain]) if np.array_equal(certain, possible) else None
 
 
 def _proved(bounds: Bounds | None) -> float | None:

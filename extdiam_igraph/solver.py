@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from extdiam_igraph.engines.base import Engine
+from extdiam_igraph.engines.base import Engine, in_original_order
 from extdiam_igraph.engines.choice import Allowance, Outgrown, igraph_allowance
 from extdiam_igraph.engines.workers import OutOfTime, Workers
 from extdiam_igraph.graph.arrays import Indices, Lengths
@@ -41,9 +41,7 @@ class Solver:
 
     def by_vertex(self, values: Lengths) -> Lengths:
         """`values` in the caller's order of vertices."""
-        ordered = np.empty_like(values)
-        ordered[self.whole.engine.origin] = values
-        return ordered
+        return in_original_order(values, self.whole.engine.origin)
 
     def diametral_pair(self) -> tuple[int, int]:
         """Two vertices as far apart as the diameter's lower bound. It may take a few searches."""
@@ -59,7 +57,7 @@ class Solver:
     def is_connected(self) -> bool:
         """Whether every vertex reaches every other."""
         engine = self.whole.engine
-        if self.components.starts.size > 2:
+        if self.components.count > 1:
             return False
         return not (engine.directed and engine.n and engine.strong_components().any())
 
@@ -75,10 +73,7 @@ class Solver:
             number[request.graph.sources[infinite]],
             number[request.graph.targets[infinite]],
         )
-        if engine.directed:
-            labels = engine.strong_components()
-        else:
-            labels = self.components.spread(np.arange(self.components.sizes.size))
+        labels = engine.strong_components() if engine.directed else self.components.labels()
         apart = labels[tails] != labels[heads]
         tails, heads = tails[apart], heads[apart]
         for tail in tails[np.unique(labels[tails], return_index=True)[1]]:

@@ -111,6 +111,11 @@ def write_nodes(
 
         if write_property is None:
             raise InputError("Say which node property to set, with write_property=.")
+        if hasattr(graph, "vs") and graph.vcount() and "name" not in graph.vertex_attributes():
+            raise InputError(
+                "The graph has no vs['name'], so its vertices cannot be matched to nodes. "
+                "Keep the names that read_graph gives."
+            )
         settings = _settings(
             Neo4jOptions, options, "Neo4j", "query", "relationship_types", "weight"
         )

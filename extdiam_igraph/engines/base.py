@@ -27,6 +27,14 @@ class Components:
     def sizes(self) -> Ints:
         return np.diff(self.starts)
 
+    @property
+    def count(self) -> int:
+        return self.starts.size - 1
+
+    def labels(self) -> Ints:
+        """The component of each vertex."""
+        return self.spread(np.arange(self.count, dtype=np.int32))
+
     def members(self, first: int, last: int) -> slice | Ints:
         """The vertices of components `first .. last - 1`, in rising order."""
         span = slice(int(self.starts[first]), int(self.starts[last]))
@@ -35,11 +43,14 @@ class Components:
     def spread(self, values: Lengths) -> Lengths:
         """One value for each component, as one value for each vertex."""
         grouped = np.repeat(values, self.sizes)
-        if self.order is None:
-            return grouped
-        by_vertex = np.empty_like(grouped)
-        by_vertex[self.order] = grouped
-        return by_vertex
+        return grouped if self.order is None else in_original_order(grouped, self.order)
+
+
+def in_original_order(values: Lengths, origin: Ints) -> Lengths:
+    """`values[i]` moved to place `origin[i]`."""
+    ordered = np.empty_like(values)
+    ordered[origin] = values
+    return ordered
 
 
 class Engine(ABC):
@@ -86,6 +97,17 @@ class Engine(ABC):
 
         `farthest[v]` is raised to the greatest distance between a source and `v`.
         """
+
+    def tighten(self, lower: Lengths, upper: Lengths, row: Lengths, reach: float) -> None:
+        """Apply one search in an undirected graph, whose source s has eccentricity `reach`.
+
+        e(v) is at least d(s,v), and by the triangle inequality it is within d(s,v) of e(s). With
+        weights the subtraction is left out, since it could round upward.
+        """
+        np.maximum(lower, row, out=lower)
+        np.minimum(upper, row + reach, out=upper)
+        if not self.weighted:
+            np.maximum(lower, reach - row, out=lower)
 
     def sweep_seconds(self, count: int, width: float) -> float:
         """The likely cost of sweeping `count` sources that lie at most `width` apart."""

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from extdiam_igraph.engines.base import CALL_SECONDS, Components, Engine
+from extdiam_igraph.engines.kernels.triangle import tighten_by_hops
 from extdiam_igraph.engines.searchers import NARROW_LANES, WIDE_LANES, HopSearcher, WeightSearcher
 from extdiam_igraph.engines.workers import Cluster, Workers
 from extdiam_igraph.graph.adjacency import Adjacency
@@ -99,6 +100,12 @@ class CompiledEngine(Engine):
                 np.maximum(farthest, reached, out=farthest)
             self.spent += self._seconds(steps, lanes) + CALL_SECONDS
         return np.concatenate([eccentricities for eccentricities, _, _ in outcomes])
+
+    def tighten(self, lower: Lengths, upper: Lengths, row: Lengths, reach: float) -> None:
+        if self.weighted:
+            super().tighten(lower, upper, row, reach)
+        else:
+            tighten_by_hops(lower, upper, row, int(reach))
 
     def sweep_seconds(self, count: int, width: float) -> float:
         if self.weighted:

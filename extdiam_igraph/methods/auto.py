@@ -75,7 +75,7 @@ def _race(bounding: Bounding, steps: Iterator[None], prime: Part) -> str:
         prime.exchange_bounds()
         for method in paper:
             prime.run.workers.check_clock()
-            if not prime.open_vertices().size:
+            if prime.is_settled():
                 return method
             taken += 1
             allowance -= step_seconds

@@ -9,8 +9,8 @@ from extdiam_igraph.methods.candidates import Candidates
 from extdiam_igraph.methods.moves import Moves
 from extdiam_igraph.methods.part import Goal, Part
 
-#: Rounds that look for the far corners and the middle, before any yield is measured.
-_OPENING_ROUNDS = 3
+#: Rounds that look for the far corners and the middle, before any pruning could pay.
+_OPENING_ROUNDS = 2
 #: Batches finish the work once that costs at most this share of the time so far.
 _FINISH_SHARE = 1.0
 #: A move that is not the best may still take this share of the time, in case it has become so.
@@ -72,16 +72,12 @@ class Bounding:
         """Work until the candidates are settled, pausing after each move."""
         candidates = self.candidates
         squeezes = 0 if self._engine.directed else _OPENING_ROUNDS
-        for done, move in enumerate([self._moves.start_at_hub, *[self._moves.squeeze] * squeezes]):
-            if not candidates.fewest:
+        for move in self._moves.start_at_hub, *[self._moves.squeeze] * squeezes:
+            if not self._part.is_open().any():
                 return
             move()
-            # Until the far corners are known, lower bounds are too low to rule out any target.
-            if candidates.symmetric or done == squeezes:
-                candidates.prune()
-            else:
-                candidates.refresh()
             yield
+        candidates.prune()
         while candidates.fewest:
             yield from self._turn(self._choose())
 
@@ -92,7 +88,7 @@ class Bounding:
         while candidates.fewest:
             before = self.spent
             if record is None:
-                count = self._moves.batch()
+                count = self._moves.batch(self._rounds_in(_TURN_SHARE * started))
                 self._seconds_per_batched_source = (self.spent - before) / count
             else:
                 record.move()
@@ -104,6 +100,10 @@ class Bounding:
         if record is not None:
             record.spent += self.spent - started
             record.rate = (potential - candidates.potential) / (self.spent - started)
+
+    def _rounds_in(self, seconds: float) -> int:
+        each = self._seconds_per_batched_source
+        return 1 if each is None else 1 + int(seconds / (each * self._engine.round_size))
 
     def _choose(self) -> _Record | None:
         """The next kind of single searches, or None for batches."""

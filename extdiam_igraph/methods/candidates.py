@@ -27,15 +27,15 @@ class Candidates:
         self.landmarks = Landmarks(part.engine)
         #: For an undirected diameter both ends of a longer path are open, so the sets are one.
         self.symmetric = part.goal is Goal.DIAMETER and not part.engine.directed
-        self.sources = part.open_vertices() if sources is None else sources
-        self.targets = (
-            targets if targets is not None else np.arange(0 if self.symmetric else part.n)
-        )
+        part.note_extremes()
+        # Both start as every vertex. Whole-array passes are far cheaper until they are thinned.
+        everyone = np.arange(part.n)
+        self.sources = everyone if sources is None else sources
+        self.targets = everyone if targets is None else targets
         self._searched = np.zeros(part.n, np.bool_)
         #: Modelled seconds spent on pruning.
         self.spent = 0.0
         self._applied = 0
-        self.refresh()
 
     @property
     def fewest(self) -> int:
@@ -56,10 +56,16 @@ class Candidates:
 
     def refresh(self) -> None:
         """Drop the sources that have closed and the targets that were searched."""
-        self.sources = self.sources[self.part.is_open(self.sources)]
-        self.targets = (
-            self.sources if self.symmetric else self.targets[~self._searched[self.targets]]
-        )
+        if self.sources.size == self.part.n:
+            self.sources = np.flatnonzero(self.part.is_open())
+        else:
+            self.sources = self.sources.compress(self.part.is_open(self.sources))
+        if self.symmetric:
+            self.targets = self.sources
+        elif self.targets.size == self.part.n:
+            self.targets = np.flatnonzero(~self._searched)
+        else:
+            self.targets = self.targets.compress(~self._searched.take(self.targets))
         self.spent += 2 * self._pass_seconds
         if not self.targets.size:
             self._close(self.sources)
@@ -132,9 +138,9 @@ class Candidates:
                 self.sources = self.targets
 
     def _keep(self, still: Mask, live: Mask) -> None:
-        self._close(self.sources[~still])
-        self.sources = self.sources[still]
-        self.targets = self.sources if self.symmetric else self.targets[live]
+        self._close(self.sources.compress(~still))
+        self.sources = self.sources.compress(still)
+        self.targets = self.sources if self.symmetric else self.targets.compress(live)
         if not self.fewest or self.part.goal is Goal.CENTER:
             self.refresh()
 

@@ -24,7 +24,7 @@ def solve(part: Part) -> None:
     labels = part.engine.strong_components()
     sinks_first = np.argsort(labels, kind="stable").astype(np.int32)
     _flow_bounds(part, labels, sinks_first)
-    if not part.open_vertices().size:
+    if part.is_settled():
         return
     sizes = np.bincount(labels)
     large = np.flatnonzero(sizes >= max(_LARGE, _LARGE_SHARE * part.n))
@@ -73,7 +73,7 @@ def _sweep_the_rest(part: Part, labels: Ints, sinks_first: Ints) -> None:
         if engine.spent - before < _SEARCHES_PER_FLOW * engine.full_search_seconds:
             size *= 2
         _flow_bounds(part, labels, sinks_first)
-        part.open_vertices()
+        part.note_extremes()
 
 
 def _flow_bounds(part: Part, labels: Ints, sinks_first: Ints) -> None:

@@ -43,17 +43,18 @@ class Moves:
     def squeeze(self) -> None:
         """Search the vertex of highest upper bound, and a central one. For undirected graphs.
 
-        The central one is the likeliest to close the neighbours of the previous outer vertex.
+        The outer one is also chosen to be far from the previous outer one, and the central one to
+        be near it: such a vertex is the likeliest to close that one's neighbours.
         """
-        part, sources = self._part, self._candidates.sources
-        upper = part.upper[sources]
-        highest = sources[upper == upper.max()]
-        picks = [int(highest[part.lower[highest].argmax()])]
-        if self._last_outer is not None:
-            promise = 3 * part.lower
-            promise += self._last_outer
-            promise[[*self._were_landmarks, *picks]] = promise.max()
-            picks.append(self._best_connected(np.flatnonzero(promise == promise.min())))
+        part, sources, last = self._part, self._candidates.sources, self._last_outer
+        among = slice(None) if sources.size == part.n else sources
+        outwardness = part.upper[among] if last is None else last[among] + 2 * part.upper[among]
+        picks = [int(sources[(outwardness * part.is_open(among)).argmax()])]
+        if last is not None:
+            inwardness = 2 * part.lower
+            inwardness += last
+            inwardness[[*self._were_landmarks, *picks]] = inwardness.max()
+            picks.append(self._best_connected(np.flatnonzero(inwardness == inwardness.min())))
         picks = list(dict.fromkeys(picks))
         self._last_outer, *inner = self._search_back(picks)
         for vertex, row in zip(picks[1:], inner, strict=True):
@@ -83,8 +84,8 @@ class Moves:
         """Search targets all over: one that lies well inside rules out a ball around itself."""
         self._add_landmarks(self._any_of(self._candidates.targets) for _ in range(4))
 
-    def batch(self) -> int:
-        """Sweep one round of the smaller set, and return its size.
+    def batch(self, rounds: int) -> int:
+        """Sweep up to `rounds` rounds of the smaller set, and return the number of searches.
 
         Targets go farthest first, which lowers every landmark's reach; sources go innermost first.
         """
@@ -94,7 +95,7 @@ class Moves:
         rank = -candidates.landmarks.central.outward[pool] if backward else part.lower[pool]
         searches = part.run.searches
         if engine.lanes == 1 or self.spread < _SMALL_WORLD:
-            chosen = pool[_least(rank, engine.round_size)]
+            chosen = pool[_least(rank, rounds * engine.round_size)]
         else:
             chosen = self._around_seeds(pool, rank, backward)
         part.sweep(chosen, backward=backward, spread=True)

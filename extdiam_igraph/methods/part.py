@@ -74,6 +74,10 @@ class Part:
         self.note_extremes()
         return np.flatnonzero(self.is_open())
 
+    def is_settled(self) -> bool:
+        self.note_extremes()
+        return not self.is_open().any()
+
     def note_extremes(self, vertices: slice | Indices = _ALL) -> None:
         """Let the run know what the bounds of `vertices` say of the diameter and the radius."""
         self.run.longest = max(self.run.longest, self.lower[vertices].max().item())
@@ -144,13 +148,10 @@ class Part:
         if reach > run.witness_distance:
             pair = int(origin[source]), int(origin[farthest])
             run.witness, run.witness_distance = pair[::-1] if backward else pair, reach
-        if backward or not self.engine.directed:
-            np.maximum(self.lower, row, out=self.lower)
         if not self.engine.directed:
-            # By the triangle inequality, e(v) and e(source) differ by at most d(source, v).
-            np.minimum(self.upper, row + reach, out=self.upper)
-            if not run.inexact:
-                np.maximum(self.lower, reach - row, out=self.lower)
+            self.engine.tighten(self.lower, self.upper, row, reach)
+        elif backward:
+            np.maximum(self.lower, row, out=self.lower)
         if not (backward and self.engine.directed):
             self.lower[source] = self.upper[source] = reach
             run.shortest = min(run.shortest, reach)

@@ -33,6 +33,6 @@ def solve(part: Part, steps: Callable[[Part], Iterator[None]]) -> None:
     with part.merged(modules.labels, modules.representatives()) as prime:
         for _ in steps(prime):
             prime.run.workers.check_clock()
-            if not prime.open_vertices().size:
+            if prime.is_settled():
                 return
         bounds.solve(prime)

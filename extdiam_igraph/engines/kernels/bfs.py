@@ -77,6 +77,23 @@ def _enqueue_unseen(
 
 
 @compiled
+def _enqueue_list(
+    neighbors: Indices, first: int, last: int, seen: Indices, queue: Indices, tail: int
+) -> int:
+    """If three samples of a long list are seen, nearly all of it is, and a branch is cheapest."""
+    samples = neighbors[at(first)], neighbors[at((first + last) >> 1)], neighbors[at(last - 1)]
+    if not seen[samples[0]] & seen[samples[1]] & seen[samples[2]]:
+        return _enqueue_unseen(neighbors, first, last, seen, queue, tail)
+    for arc in range(first, last):
+        neighbor = neighbors[at(arc)]
+        if not seen[neighbor]:
+            seen[neighbor] = 1
+            queue[at(tail)] = neighbor
+            tail += 1
+    return tail
+
+
+@compiled
 def _step_down(
     offsets: Indices,
     neighbors: Indices,
@@ -92,22 +109,24 @@ def _step_down(
     mispredicted branch.
     """
     tail = end
+    # Only in a sparse graph is it predictable whether a list fits in one block.
+    one_block = BLOCK if 2 * neighbors.size <= BLOCK * seen.size else -1
+    last_copy = neighbors.size - 2 * BLOCK
     while head < end:
         staged = 0
         while head < end and staged < STAGED:
             vertex = queue[at(head)]
             head += 1
             first, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
-            if last - first <= BLOCK and first + BLOCK <= neighbors.size:
+            if last - first <= one_block and first <= last_copy:
                 copy_block(staging, staged, neighbors, first)
                 staged += last - first
-            else:
-                for arc in range(first, last):  # Most of a long list has been seen already.
-                    neighbor = neighbors[at(arc)]
-                    if not seen[neighbor]:
-                        seen[neighbor] = 1
-                        queue[at(tail)] = neighbor
-                        tail += 1
+            elif last - first <= 2 * BLOCK and first <= last_copy:
+                copy_block(staging, staged, neighbors, first)
+                copy_block(staging, staged + BLOCK, neighbors, first + BLOCK)
+                staged += last - first
+            elif last > first:
+                tail = _enqueue_list(neighbors, first, last, seen, queue, tail)
         tail = _enqueue_unseen(staging, 0, staged, seen, queue, tail)
     return tail
 
