@@ -31,7 +31,7 @@ class HopSearcher:
 
     def sweep(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Ints, int]:
         if lanes not in self._rows:
-            seen, incoming = _zero_rows(self._n + 1, lanes), _zero_rows(self._n + 1, lanes)
+            seen, incoming = np.split(_zero_rows(2 * (self._n + 1), lanes), 2)
             self._rows = {lanes: (seen, incoming, seen.reshape(-1))}
         eccentricities = np.empty(sources.size, np.int32)
         arguments = (*self._graph, sources.astype(np.uint32), eccentricities, farthest)
@@ -74,7 +74,7 @@ def _unsigned(adjacency: Adjacency) -> tuple[Indices, Indices]:
 
 def _lists(count: int, n: int) -> list[Indices]:
     """Room for every vertex, and for the one that a branch-free append writes past the end."""
-    return [np.empty(n + 1, np.uint32) for _ in range(count)]
+    return list(np.empty((count, n + 1), np.uint32))
 
 
 def _zero_rows(rows: int, lanes: int) -> Indices:

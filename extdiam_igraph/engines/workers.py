@@ -10,8 +10,8 @@ import numpy as np
 
 Outcome = TypeVar("Outcome")
 
-#: Handing a job to a thread costs about this much.
-_HANDOFF_SECONDS = 150e-6
+#: A shorter job is over before another thread would have woken up and reported back.
+_HANDOFF_SECONDS = 400e-6
 #: The calling thread takes no job longer than this, so that it can answer Ctrl-C.
 _BLOCKING_SECONDS = 0.05
 

@@ -11,6 +11,8 @@ from extdiam_igraph.methods.part import Goal, Part
 
 #: Rounds that look for the far corners and the middle, before any pruning could pay.
 _OPENING_ROUNDS = 2
+#: More such rounds for a diameter, which they settle on most real networks.
+_DIAMETER_ROUNDS = 3
 #: Batches finish the work once that costs at most this share of the time so far.
 _FINISH_SHARE = 1.0
 #: A move that is not the best may still take this share of the time, in case it has become so.
@@ -78,6 +80,11 @@ class Bounding:
             move()
             yield
         candidates.prune()
+        for _ in range(_DIAMETER_ROUNDS if candidates.symmetric else 0):
+            if candidates.fewest:
+                self._moves.squeeze()
+                candidates.prune()
+                yield
         while candidates.fewest:
             yield from self._turn(self._choose())
 

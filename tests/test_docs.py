@@ -1,0 +1,63 @@
+"""The manual's snippets, the docstrings' examples and the igraph example all run."""
+
+import doctest
+import importlib
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from benchmarks import networks
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def snippets(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/igraph.md", "docs/paper.md"])
+def test_python_snippets(name):
+    blocks = snippets(ROOT / name, "python")
+    assert blocks
+    exec("\n".join(blocks), {})
+
+
+def test_the_readmes_commands_on_a_file(tmp_path):
+    networks.write_parquet(networks.social(2000, 6000), str(tmp_path / "edges.parquet"))
+    (block,) = snippets(ROOT / "README.md", "sh")
+    for line in block.splitlines():
+        if "neo4j://" not in line:  # That one is run by tests/neo4j, on a server of its own.
+            command = [sys.executable, "-m", "extdiam_igraph.cli", *shlex.split(line)[1:]]
+            subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "edges.parquet",
+        "nodes.parquet",
+        "nodes.png",
+    }
+
+
+@pytest.mark.parametrize("module", ["api", "blocks", "measures"])
+def test_docstring_examples(module):
+    failed, tried = doctest.testmod(importlib.import_module(f"extdiam_igraph.{module}"))
+    assert (failed, tried > 0) == (0, True)
+
+
+def test_the_igraph_example(capsys):
+    runpy.run_path(str(ROOT / "examples" / "igraph_script.py"), run_name="__main__")
+    assert "reaches every sensor" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
