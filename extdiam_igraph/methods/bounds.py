@@ -19,6 +19,10 @@ _FINISH_SHARE = 1.0
 _TRIAL_SHARE = 0.06
 #: Each turn of a move lasts about this share of the time so far, to even out its yield.
 _TURN_SHARE = 0.15
+#: Single searches must beat the rate of batches by this factor, since they share threads less well.
+_SINGLES_HANDICAP = 3.0
+#: After this many searches' time, one round of batches shows what they really cost.
+_BATCH_TRIAL_SEARCHES = 300
 #: What looking for dominated targets costs, in searches.
 _DOMINATION_SEARCHES = 5
 
@@ -118,14 +122,16 @@ class Bounding:
         unshared = self.candidates.fewest * self._engine.search_seconds
         if shared and finishing < unshared / 2 and finishing <= _FINISH_SHARE * self.spent:
             return None
+        untried = self._seconds_per_batched_source is None
+        if shared and untried and self.spent > _BATCH_TRIAL_SEARCHES * self._engine.search_seconds:
+            return None
         best = max(self._records, key=lambda record: record.rate)
         neglected = min(self._records, key=lambda record: record.spent)
         if neglected.spent < _TRIAL_SHARE * self.spent:
             return neglected
         # Batches shrink the smaller set evenly: their rate is 1 / finishing.
-        return (
-            best if best.rate * finishing > 1.5 or self.spent < _TRIAL_SHARE * finishing else None
-        )
+        wins = best.rate * finishing > (_SINGLES_HANDICAP if shared else 1)
+        return best if wins or self.spent < _TRIAL_SHARE * finishing else None
 
     def _prune_harder(self) -> None:
         """Run the dearer rules once the searches have cost as much, if much is left to do."""
@@ -136,6 +142,8 @@ class Bounding:
         if self._may_dominate and min(self.spent / 2, self.finishing_seconds / 4) > cost:
             self._may_dominate = False
             candidates.drop_dominated()
+        if not candidates.landmarks.are_fresh:
+            return
         allowed = (self.spent - self._pairs_tried_at) / self._pairs_patience
         if min(allowed, self.finishing_seconds / 3) > candidates.pairs_seconds:
             before, potential = self.spent, candidates.potential

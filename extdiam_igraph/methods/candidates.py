@@ -118,6 +118,7 @@ class Candidates:
 
         part, budget = self.part, int(seconds / _COMPARISON_SECONDS)
         self.spent += self.pairs_seconds
+        self.landmarks.note_use()
         still, live, steps = uncovered_ends(
             self.landmarks.kept,
             self.sources,

@@ -28,11 +28,19 @@ class Landmarks:
         self._room = max(_FEWEST_LANDMARKS, min(MOST_LANDMARKS, affordable))
         #: Oldest first.
         self.kept: list[Landmark] = []
-        self.added = 0
+        self.added = self._used = 0
 
     @property
     def central(self) -> Landmark:
         return min(self.kept, key=lambda landmark: landmark.eccentricity)
+
+    @property
+    def are_fresh(self) -> bool:
+        """Whether enough have come since `note_use` to be worth comparing all pairs again."""
+        return self.added - self._used > min(self._used // 4, self._room * 3 // 4)
+
+    def note_use(self) -> None:
+        self._used = self.added
 
     def add(self, landmark: Landmark) -> None:
         if len(self.kept) == self._room:

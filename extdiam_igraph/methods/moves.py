@@ -138,7 +138,7 @@ class Moves:
             on_path = on_path[self._pivots[on_path]]
         if not on_path.size:
             return []
-        off = np.abs(backward[on_path] - length / (2 if self._seeks_longest else 4))
+        off = np.abs(backward[on_path] - length / (2 if self._seeks_longest else 3))
         return [self._best_connected(on_path[off == off.min()])]
 
     def _best_connected(self, vertices: Indices) -> int:
