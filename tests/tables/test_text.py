@@ -75,6 +75,12 @@ def test_variant_reads_as_the_clean_file(read, saved, content):
         ("1 2\n# note\n%3 4\n2 3\n", PATH, "2 comment line(s)"),
         ("person,friend\n1,2\n2,3\n", PATH, "--no-header"),
         ("ann bob\ncy dan\n", [("ann", "bob"), ("cy", "dan")], "--header"),
+        ("ann,bob\n", [("ann", "bob")], "--header"),
+        ("payer,payee\nann,bob\n", [("ann", "bob")], "--no-header"),
+        ("follower followee\nann bob\n", [("ann", "bob")], "--no-header"),
+        ("orfA\torfB\nann\tbob\n", [("ann", "bob")], "--no-header"),
+        ("V1,V2\nann,bob\n", [("ann", "bob")], "--no-header"),
+        ("bait,prey\nP1,Q2\nQ2,P3\n", [("P1", "Q2"), ("Q2", "P3")], "--no-header"),
         ("#id,buyer,seller\n1,2,9\n2,3,9\n", PATH, "--source-column"),
         ("from,to\na,a\xa0\n", [("a", "a\xa0")], "invisible space"),
         ("4 2\n1 2\n2 3\n", [(4, 2), *PATH], "--skip-lines 1"),
@@ -101,6 +107,12 @@ def test_a_judgement_is_told(read, saved, content, edges, warning):
         ("# ToNodeId\tFromNodeId\n2\t1\n3\t2\n", PATH),
         (",from,to\n0,1,2\n1,2,3\n", PATH),
         ("k,src:long,dst:long\n0,1,2\n0,2,3\n", PATH),
+        (",0,1\n0,1,2\n1,2,3\n", PATH),
+        ("0,1\nann,bob\n", [("ann", "bob")]),
+        ("0,1\n1,2\n", [(0, 1), (1, 2)]),
+        ("bytes,dst_ip,src_ip\n9,2,1\n9,3,2\n", PATH),
+        ("userFrom,userTo,valid_from,valid_to\n1,2,8,9\n2,3,8,9\n", PATH),
+        ("a@x,b@x\nc@x,d@y\n", [("a@x", "b@x"), ("c@x", "d@y")]),
         ("u,v,key\n1,2,0\n2,3,0\n", PATH),
         ("Person.id|Person.id|date\n1|2|x\n2|3|y\n", PATH),
         ("date|Person1Id|Person2Id\nx|1|2\ny|2|3\n", PATH),
@@ -152,7 +164,9 @@ def test_one_id_that_is_no_plain_integer_keeps_all_as_text(read, saved, odd):
         (gzip.compress(b"PAR1\0"), ["Unpack it"]),
         ("0 1 1\n1 0 1\n1 1 0\n", ["--source-column"]),
         ("ann\tknows\tbob\nbob\tknows\tann\n", ["--source-column", "'column 3'"]),
-        ("person,friend\nann,bob\n", ["--header", "--no-header"]),
+        ("bait,prey\nann,bob\n", ["--header", "--no-header"]),
+        ("bait,prey\nann,bob\nbait,prey\nbob,cy\n", ["--header", "--no-header"]),
+        ("a,b,valid_from,valid_to\n1,2,8,9\n", ["unclear"]),
         ("Made by,Ann\nfrom,to\na,b\n", ["--skip-lines 1"]),
         ("#a #b\nc d\nd e\n", ["--comment"]),
         ("ann lee\t5\nbob ray\t5\n", ["--delimiter"]),
@@ -186,6 +200,14 @@ def test_refusal_names_the_cause(refusal, saved, content, words):
 )
 def test_option_settles_it(read, saved, content, options):
     assert read(saved(content), **options).edges == PATH
+
+
+@pytest.mark.usefixtures("any_block_size")
+@pytest.mark.parametrize("delimiter", ", ")
+def test_an_id_that_comes_again_far_below_shows_that_there_is_no_header(read, saved, delimiter):
+    edges = [("ann", "bob"), *[("cy", "dan")] * 1100, ("dan", "ann")]
+    result = read(saved("".join(f"{a}{delimiter}{b}\n" for a, b in edges)))
+    assert (result.edges, result.warnings) == (edges, [])
 
 
 def test_options_that_make_a_line_a_row(read, saved):

@@ -32,6 +32,10 @@ _PAIRS = (
 )
 _VERTEX_NAMES = ("id", "nodeid", "vertexid", "node", "vertex", "nodes", "vertices", "key", "name")
 _NOT_ENDPOINTS = ("weight", "weights", "label", "type", "cost", "distance", "timestamp")
+#: What may stand beside a usual name. Not any word may: valid_from and valid_to are dates.
+_VERTEX_KINDS = re.compile(
+    "(user|person|account|ip|host|address|addr|url|page|airport|station|stop|city|gene)?(id|name)?"
+)
 _AFFIXES = re.compile(r"^(?:node|vertex)(?=[a-z]{2})|(?<=.)(?:node|vertex)?(?:id|index|idx|key)?$")
 _NEO4J_FIELD = re.compile(r"[^:]*:(START_ID|END_ID|ID)(?:\(([^)]*)\))?(?:\{.*\})?", re.I)
 _NEO4J_ROLES = {"START_ID": "source", "END_ID": "target", "ID": "id"}
@@ -171,7 +175,26 @@ def _endpoint_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
         if pairs:
             return pairs
     ldbc = [i for i, name in enumerate(names) if _LDBC_FIELD.fullmatch(name)]
-    return [(ldbc[0], ldbc[1])] if len(ldbc) == 2 else []
+    return [(ldbc[0], ldbc[1])] if len(ldbc) == 2 else _qualified_pairs(names)
+
+
+def _qualified_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """List the pairs such as src_ip and dst_ip, which differ only in a usual name."""
+    sources: dict[tuple[str, ...], int] = {}
+    targets: dict[tuple[str, ...], int] = {}
+    for position, name in enumerate(names):
+        words = words_of(name) if name.isidentifier() else []
+        for end in (0, -1) if len(words) > 1 else ():
+            rest = tuple(words[1:] if end == 0 else words[:-1])
+            for usual, found in (_SOURCES, sources), (_TARGETS, targets):
+                if words[end] in usual and _VERTEX_KINDS.fullmatch("".join(rest)):
+                    found[rest] = position
+    return [(sources[rest], targets[rest]) for rest in sources if rest in targets]
+
+
+def words_of(name: str) -> list[str]:
+    """Split such names as geneA, gene_a and gene1 into lower-case words."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", name)]
 
 
 def _vertex_column(names: Sequence[str], file: str) -> int:

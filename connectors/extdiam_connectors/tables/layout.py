@@ -6,6 +6,14 @@ from dataclasses import dataclass
 from itertools import islice
 
 from extdiam_connectors.tables.columns import is_header, numbered
+from extdiam_connectors.tables.first_row import (
+    Doubt,
+    FirstRow,
+    is_numeric,
+    judge_first_row,
+    numeric_below,
+    recurs,
+)
 from extdiam_connectors.tables.options import WHITESPACE
 from extdiam_connectors.tables.records import Dialect
 from extdiam_connectors.tables.rows import Reading
@@ -17,9 +25,6 @@ _SAMPLE_CHARACTERS = 1 << 18
 _MOST_TITLE_LINES = 30
 _WIDEST_LIST = 30
 _BLANK = re.compile(r'[ \t\v\f,;|]*|(""[,;|\t]?)+')
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
-_TELLING_NAMES = ("source", "target", "weight")
-_NOT_NAMES = ("", "na", "n/a", "nan", "null", "none", "inf", "infinity")
 
 #: A line's number, and its text.
 _Line = tuple[int, str]
@@ -40,6 +45,8 @@ class Layout:
     preamble: list[str]
     #: Some of the first rows.
     sample: list[list[str]]
+    #: Set if the first row is taken for an edge only on trial.
+    doubt: Doubt | None
 
 
 def find_layout(text: str, reading: Reading, file: str) -> Layout | None:
@@ -65,28 +72,44 @@ def find_layout(text: str, reading: Reading, file: str) -> Layout | None:
     names = (
         None if is_named or options.header else _commented_header(preamble, dialect, reading, file)
     )
-    if names is not None and not _is_numeric(rows[0][:2]) and _numeric_below(rows):
+    if names is not None and not is_numeric(rows[0][:2]) and numeric_below(rows):
         names = None
-    has_header = is_named or (names is None and _first_row_is_header(rows, lines[0], reading, file))
+    first_row = FirstRow.HEADER if is_named else FirstRow.DATA
+    if not is_named and names is None:
+        first_row = judge_first_row(rows, reading, _place(file, lines[0]))
+    has_header = first_row is FirstRow.HEADER
     if has_header:
         dialect.check_quotes(lines[top][1], f"{file}, line {lines[top][0]}")
         names, rows = rows[0], rows[1:]
     elif names is None:
         _refuse_commented_rows(preamble, rows, dialect, reading, file)
+    conventional = names is None and _is_conventional(rows)
+    doubt = None
+    if first_row is FirstRow.UNCLEAR:
+        # Lists parted by spaces seldom have a header.
+        is_spaced = delimiter == WHITESPACE and "\t" not in lines[0][1]
+        doubt = Doubt(_place(file, lines[0]), is_likely_edge=is_spaced or len(rows) == 1)
+        if not (conventional or options.source_column):
+            raise doubt.refusal()
     # "# text" is a comment anywhere, but "#text" may be an id unless the ids are numbers.
     dialect.comment_marks = marks
     dialect.bare_comments = options.comment is not None or (
-        not has_header and _is_numeric(rows[0][:2])
+        not has_header and is_numeric(rows[0][:2])
     )
     return Layout(
         dialect,
         names or numbered(dialect.width),
         first_line=lines[top][0] + has_header,
         has_header=has_header,
-        conventional=names is None and _is_conventional(rows),
+        conventional=conventional,
         preamble=[line for _, line in preamble],
         sample=rows,
+        doubt=doubt,
     )
+
+
+def _place(file: str, line: _Line) -> str:
+    return f"{file}, line {line[0]} ({line[1][:60]!r})"
 
 
 def _sample(text: str, skip: int, marks: str) -> tuple[list[_Line], list[_Line]]:
@@ -134,7 +157,7 @@ def _named_header(
             below = [dialect.split(line) for _, line in lines[top + 1 : top + 20]]
             is_sentence = delimiter == WHITESPACE and below and len(below[0]) != len(fields)
             # u and v are as likely to be vertices as names.
-            are_ids = max(map(len, fields[:2])) == 1 and _recurs([fields, *below])
+            are_ids = max(map(len, fields[:2])) == 1 and recurs([fields, *below])
             if not is_sentence and (reading.options.header or not are_ids):
                 return top, delimiter
     return 0, None
@@ -152,18 +175,18 @@ def _steadiest_delimiter(
         for delimiter, rows in tables.items()
     }
     words = tables[WHITESPACE]
-    if reading.of_nodes and not _is_numeric([row[0] for row in words[1:]]):
+    if reading.of_nodes and not is_numeric([row[0] for row in words[1:]]):
         votes[WHITESPACE] = 0
     best = max(delimiters, key=lambda delimiter: votes[delimiter])
     if not votes[best]:
         return ","
     # Both "1 2<tab>5" and "1 2 0,5" are two ids and a weight, though they split evenly elsewhere.
     is_spaced = votes[WHITESPACE] == votes[best] and all(
-        len(row) > 2 and best not in row[0] + row[1] and _is_numeric(row[2:]) for row in words
+        len(row) > 2 and best not in row[0] + row[1] and is_numeric(row[2:]) for row in words
     )
     if best == WHITESPACE or not is_spaced or any(" " not in row[0] for row in tables[best]):
         return best
-    if all(map(_is_numeric, words)):
+    if all(map(is_numeric, words)):
         return WHITESPACE
     raise InputError(
         f"{file}, line {lines[0][0]}: the fields of {lines[0][1][:60]!r} may be parted by {best!r} "
@@ -177,7 +200,7 @@ def _pass_over_title(
     for number, line in title:
         fields = dialect.split(line)
         if (len(fields) == dialect.width and sum(map(bool, fields)) > 1) or (
-            len(fields) > 1 and _is_numeric(fields[:2])
+            len(fields) > 1 and is_numeric(fields[:2])
         ):
             raise InputError(
                 f"{file}, line {header[0]} looks like a header, but line {number} above it looks "
@@ -194,7 +217,7 @@ def _refuse_odd_start(rows: list[list[str]], lines: list[_Line], file: str) -> N
     usual, count = Counter(widths[::-1]).most_common(1)[0]
     if widths[0] != usual and count == len(rows) - (start := widths.index(usual)) > 1:
         raise InputError(
-            f"{file}, line {lines[0][0]} ({lines[0][1][:60]!r}) has {widths[0]} field(s), and the "
+            f"{_place(file, lines[0])} has {widths[0]} field(s), and the "
             f"rows from line {lines[start][0]} have {usual}. If it is a title, pass "
             f"--skip-lines {lines[start][0] - 1}."
         )
@@ -222,84 +245,19 @@ def _commented_header(
     return None
 
 
-def _first_row_is_header(rows: list[list[str]], line: _Line, reading: Reading, file: str) -> bool:
-    """Decide about a first row that holds none of the usual names."""
-    if reading.options.header is not None:
-        return reading.options.header
-    first = rows[0]
-    named = [
-        name for name in (reading.options.source_column, reading.options.target_column) if name
-    ]
-    if reading.of_nodes and is_header(first, reading):
-        return True
-    if _is_numeric(first[:2]):
-        return False
-    if (len(first) < 2 and not reading.of_nodes) or not all(str(n).isdigit() for n in named):
-        # The message about the columns will show what this line holds.
-        return not any(len(row) > 1 for row in rows) or len(first) > 1
-    if not reading.of_nodes and (_recurs(rows) or any(map(_NUMBER.fullmatch, first))):
-        return False
-    if any(field.lower() in _TELLING_NAMES for field in first):
-        return True
-    place = f"{file}, line {line[0]} ({line[1][:60]!r})"
-    if _numeric_below(rows):
-        remedy = "" if reading.of_nodes else " Pass --no-header if it is an edge."
-        reading.warn(f"{place} was taken for a header.{remedy}")
-        return True
-    if _has_shape_of_ids(rows):
-        return False
-    if reading.of_nodes:
-        reading.warn(f"{place} was taken for a vertex. If it is a header, call the column 'id'.")
-        return False
-    if Dialect(WHITESPACE, 0).split(line[1]) == first and "\t" not in line[1]:
-        reading.warn(f"{place} was taken for an edge. Pass --header if it holds column names.")
-        return False
-    raise InputError(
-        f"{place} may be a header or an edge. Pass --header or --no-header, or name the columns "
-        "with --source-column and --target-column."
-    )
-
-
 def _refuse_commented_rows(
     preamble: list[_Line], rows: list[list[str]], dialect: Dialect, reading: Reading, file: str
 ) -> None:
     """Refuse an opening line such as "#tag1 #tag2", among text ids that have no header."""
-    if reading.options.comment is not None or (rows and _is_numeric(rows[0][:1])):
+    if reading.options.comment is not None or (rows and is_numeric(rows[0][:1])):
         return
     for number, line in preamble:
         fits = len(dialect.split(line)) == dialect.width or not rows
         if fits and line[1:2] not in " \t#%":
             raise InputError(
-                f"{file}, line {number} ({line[:60]!r}) may be a comment or a row. "
+                f"{_place(file, (number, line))} may be a comment or a row. "
                 f"Pass --comment '{line[0]}' or --comment none."
             )
-
-
-def _is_numeric(fields: list[str]) -> bool:
-    return all(map(_NUMBER.fullmatch, fields))
-
-
-def _numeric_below(rows: list[list[str]]) -> bool:
-    """Tell whether some column has a word on top, and only numbers below."""
-    body = [row for row in rows[1:] if len(row) == len(rows[0])]
-    return bool(body) and any(
-        name.lower() not in _NOT_NAMES
-        and not _NUMBER.fullmatch(name)
-        and all(_NUMBER.fullmatch(row[position]) for row in body)
-        for position, name in enumerate(rows[0])
-    )
-
-
-def _recurs(rows: list[list[str]]) -> bool:
-    """Tell whether an id of the first row comes again, other than in a copy of that row."""
-    ids = set(rows[0][:2]) - {""}
-    return any(row != rows[0] and not ids.isdisjoint(row[:2]) for row in rows[1:])
-
-
-def _has_shape_of_ids(rows: list[list[str]]) -> bool:
-    """Tell whether the first row differs from a later one in its digits only, as n1 and n25 do."""
-    shapes = [[re.sub(r"\d+", "0", field) for field in row[:2]] for row in rows]
-    return shapes[0] in shapes[1:] and any("0" in shape for shape in shapes[0])
 
 
 def _is_conventional(rows: list[list[str]]) -> bool:
@@ -310,4 +268,4 @@ def _is_conventional(rows: list[list[str]]) -> bool:
     is_square = len(rows) == len(first) or len(first) > _WIDEST_LIST
     if is_square and (len(first) > 4 or {field for row in rows for field in row} <= {"0", "1"}):
         return False
-    return _is_numeric(first[:2]) or _is_numeric(first[2:3]) or first[2][:1] in ("", "{")
+    return is_numeric(first[:2]) or is_numeric(first[2:3]) or first[2][:1] in ("", "{")

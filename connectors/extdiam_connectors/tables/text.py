@@ -75,6 +75,7 @@ class _TextTable:
         self.weights = WeightReader(self.reading, points_may_group=layout.dialect.delimiter == ";")
         self.stored = {r: p for r, p in self.choice.positions.items() if p < len(layout.names)}
         self.directed = True
+        self.doubt = layout.doubt
         if not self.reading.of_nodes:
             self._apply_conventions(self.choice)
 
@@ -100,6 +101,8 @@ class _TextTable:
             self._note("repeat(s) of the header", lines[is_repeat])
             text, lines = _without(is_repeat, text, lines)
         self.count += len(lines)
+        if self.doubt and self._has_id_of_first_row(text):
+            self.doubt = None
         columns = {}
         if "id" in text and not self.reading.of_nodes:
             # APOC writes node rows and edge rows to one file.
@@ -130,6 +133,8 @@ class _TextTable:
 
     def report(self) -> None:
         """Say which lines were not taken as rows, and whether the first may not be one."""
+        if self.doubt:
+            self.doubt.report(self.reading)
         if not self.layout.has_header and _counts_the_rest(self.layout.sample, self.count):
             line = self.layout.first_line
             self.reading.warn(
@@ -145,6 +150,16 @@ class _TextTable:
         positions = set(self.stored.values())
         fields = split_fields(records, self.layout.dialect, positions, self.file.name)
         return {role: fields[position] for role, position in self.stored.items()}
+
+    def _has_id_of_first_row(self, text: dict[str, pa.ChunkedArray]) -> bool:
+        """Copies of the first row do not count: joined files repeat their header."""
+        roles = [role for role in ("source", "target") if role in text]
+        ids = [self.layout.sample[0][self.stored[role]] for role in roles]
+        shares, is_copy = np.False_, np.True_
+        for role, own in zip(roles, ids, strict=True):
+            shares = shares | np.asarray(pc.is_in(text[role], pa.array(ids, text[role].type)))
+            is_copy = is_copy & np.asarray(pc.fill_null(pc.equal(text[role], own), False))
+        return bool(np.any(shares & ~is_copy))
 
     def _is_directed(self, kinds: pa.ChunkedArray | None) -> bool:
         if kinds is None:
