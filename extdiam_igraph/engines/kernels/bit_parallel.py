@@ -24,6 +24,8 @@ from extdiam_igraph.jit import compiled, prefetch
 
 #: Pull once the frontier has over a third as many arcs as the unfinished vertices.
 _PULL_SHARE = 3
+#: Over 1/24 of the vertices are worth putting in order, so that their rows stream from memory.
+_SORT_SHARE = 24
 #: Vertices between looks at the stop flag, less one.
 _POLL_MASK = 0x3FFF
 
@@ -89,6 +91,8 @@ def sweep_batches(
                     queued, touched, tails, heads, stop,
                 )  # fmt: skip
                 steps += 2 * frontier_arcs
+                if count * _SORT_SHARE > n:
+                    _list_in_order(queued, touched)
             if stop[0]:
                 return steps
             steps += 2 * count
@@ -172,6 +176,14 @@ def _offer(
     new: int = 1 - queued[vertex]
     queued[vertex] = 1
     return count + new
+
+
+@compiled
+def _list_in_order(queued: Indices, touched: Indices) -> None:
+    count = 0
+    for vertex in range(queued.size):
+        touched[at(count)] = vertex
+        count += queued[vertex]
 
 
 @compiled
