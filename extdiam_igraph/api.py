@@ -6,8 +6,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from extdiam_igraph.engines.choice import is_small
 from extdiam_igraph.engines.workers import Cluster
 from extdiam_igraph.graph.prepared import GraphLike, PreparedGraph, as_prepared, build_igraph
@@ -109,22 +107,21 @@ def analyze(
             listeners.append(stack.enter_context(progress_bar(request.graph.vcount())))
         solver = stack.enter_context(solving(request, Goal(goal), report=report))
         solver.solve()
-        return _result(request, solver, history)
+        return _result(request, solver, tolerance, history)
 
 
-def _result(request: Request, solver: Solver, history: list[Progress]) -> Result:
+def _result(request: Request, solver: Solver, tolerance: float, history: list[Progress]) -> Result:
     whole, run, weights = solver.whole, solver.run, request.weights
-    proved = whole.n and not solver.timed_out and whole.lower.max() == whole.upper.max()
-    pair = solver.diametral_pair() if proved else None
+    pair = solver.proved_pair()
     whole.report()
     lower, upper = whole.lower, whole.upper
     if weights is not None and weights.integer_typed:
-        lower, upper = lower.astype(np.int64), np.minimum(upper, 2.0**62).astype(np.int64)
+        lower, upper = weights.integer_bounds(lower, upper)
     return Result(
         goal=run.goal.value,
         mode=request.mode,
         weighted=weights is not None,
-        tolerance=request.tolerance,
+        tolerance=tolerance,
         edges=request.graph.ecount(),
         diametral_pair=pair,
         timed_out=solver.timed_out,

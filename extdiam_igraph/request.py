@@ -59,8 +59,8 @@ class Request:
                 f"The method {method!r} is for undirected, unweighted graphs, and this input is "
                 f"{kind}. Use the method 'auto', or the mode 'all' without weights."
             )
-        if cluster is not None and engine == "igraph":
-            raise InputError("A cluster runs the compiled engine. Use the engine 'auto'.")
+        if cluster is not None:
+            _check_cluster(cluster, engine)
         if threads is not None:
             if not isinstance(threads, numbers.Integral) or threads < 1:
                 raise InputError(f"threads must be a whole number of 1 or more, not {threads!r}.")
@@ -93,7 +93,18 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
+def _check_cluster(cluster: Any, engine: str) -> None:
+    if engine == "igraph":
+        raise InputError("A cluster runs the compiled engine. Use the engine 'auto'.")
+    slots = getattr(cluster, "slots", None)
+    if not (isinstance(slots, numbers.Integral) and int(slots) > 0 and hasattr(cluster, "bind")):
+        raise InputError("cluster must be an object with 1 or more `slots` and a method `bind`.")
+
+
 def _amount(name: str, value: Any) -> float:
-    if not isinstance(value, numbers.Real) or not float(value) >= 0:
+    if not isinstance(value, numbers.Real) or value != value or value < 0:
         raise InputError(f"{name} must be a number of 0 or more, not {value!r}.")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf

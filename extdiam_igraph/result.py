@@ -49,7 +49,7 @@ class Result:
     Attributes
     ----------
     diametral_pair : tuple of int or None
-        Two vertices at the diameter's distance, if the diameter is proved.
+        Two vertices at the diameter's distance, if that is proved and time allowed finding them.
     method : str
         The method that settled the largest component.
     searches : int

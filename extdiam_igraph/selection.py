@@ -32,7 +32,10 @@ def select_vertices(graph: PreparedGraph, vertices: Any) -> tuple[list[int], boo
         return int(index)
 
     if isinstance(vertices, slice):
-        return list(range(n)[vertices]), False
+        try:
+            return list(range(n)[vertices]), False
+        except (TypeError, ValueError):
+            raise InputError(f"{vertices!r} is not a range of vertex indices.") from None
     many = isinstance(vertices, Iterable) or type(vertices).__name__ == "VertexSeq"
     if many and not isinstance(vertices, str | bytes) and getattr(vertices, "shape", None) != ():
         return [index_of(vertex) for vertex in vertices], False

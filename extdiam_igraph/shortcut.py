@@ -1,5 +1,6 @@
 """Jobs so small that igraph's own function finishes them before any method could start."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,15 +26,25 @@ def igraph_will_do(request: Request, vertices: list[int] | None = None) -> bool:
 
 
 def ask_igraph(request: Request, function: str, **arguments: Any) -> Any:
-    """Call the `igraph.Graph` method of that name."""
-    weights = request.weights
-    listed = None if weights is None or not weights.values.size else weights.values.tolist()
+    """Call the `igraph.Graph` method of that name. Its distances go through `as_reported`."""
+    weights, listed = request.weights, None
+    if weights is not None and weights.values.size:
+        listed = np.ldexp(weights.values, _doublings(request)).tolist()
     return getattr(request.graph._native, function)(weights=listed, **arguments)
 
 
 def as_reported(request: Request, lengths: Any) -> Floats:
     """igraph's distances, rounded as the full path rounds them."""
-    values = np.array(lengths, np.float64, ndmin=1)
+    values = np.ldexp(np.array(lengths, np.float64, ndmin=1), -_doublings(request))
     if request.weights is not None and request.weights.inexact and np.isfinite(values).all():
         return rounded(values)
     return values
+
+
+def _doublings(request: Request) -> int:
+    """igraph adds 1 to these distances while it searches, which costs short ones their digits.
+
+    So fractional weights are doubled, which rounds nothing, until the 1 is lost instead.
+    """
+    weights = request.weights
+    return 1000 - math.frexp(weights.total)[1] if weights is not None and weights.inexact else 0

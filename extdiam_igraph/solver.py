@@ -12,11 +12,14 @@ from extdiam_igraph.engines.base import Engine, in_original_order
 from extdiam_igraph.engines.choice import Allowance, Outgrown, igraph_allowance
 from extdiam_igraph.engines.workers import OutOfTime, Workers
 from extdiam_igraph.graph.arrays import Indices, Lengths
-from extdiam_igraph.graph.weights import ROUNDING_NOISE, TIE
+from extdiam_igraph.graph.weights import ROUNDING_NOISE, SIGNIFICANT_DIGITS, TIE
 from extdiam_igraph.methods.components import settle
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.methods.run import Goal, Progress, Run
 from extdiam_igraph.request import Request
+
+#: The most, relative to their size, that rounding two bounds adds to the gap between them.
+_DIGIT = 2 * 10.0 ** (1 - SIGNIFICANT_DIGITS)
 
 
 class Solver:
@@ -36,7 +39,7 @@ class Solver:
                 self._move_to_compiled()
                 settle(self.whole, self.components, self._request.method)
         except OutOfTime:
-            self.timed_out = True
+            self._give_up()
         self._round_off()
 
     def by_vertex(self, values: Lengths) -> Lengths:
@@ -48,11 +51,23 @@ class Solver:
         whole, run = self.whole, self.run
         start = int(whole.lower.argmax())
         if run.witness is None or run.witness_distance < whole.lower[start] * (1 - self._slack):
-            self._lift_allowance()
-            (row,) = whole.engine.distances([start])
+            run.workers.check_clock()
+            with self._on_this_engine():
+                (row,) = whole.engine.distances([start])
             run.searches += 1
             return int(whole.engine.origin[start]), int(whole.engine.origin[row.argmax()])
         return run.witness
+
+    def proved_pair(self) -> tuple[int, int] | None:
+        """The diametral pair, if the diameter is proved and there is time to find its ends."""
+        whole = self.whole
+        if not whole.n or self.timed_out or whole.lower.max() != whole.upper.max():
+            return None
+        try:
+            return self.diametral_pair()
+        except OutOfTime:
+            self._give_up()
+            return None
 
     def is_connected(self) -> bool:
         """Whether every vertex reaches every other."""
@@ -66,7 +81,6 @@ class Solver:
         request, engine = self._request, self.whole.engine
         if request.weights is None or not request.weights.has_infinite:
             return None
-        self._lift_allowance()
         number = np.argsort(engine.origin)
         infinite = np.isinf(request.weights.values)
         tails, heads = (
@@ -78,7 +92,9 @@ class Solver:
         tails, heads = tails[apart], heads[apart]
         for tail in tails[np.unique(labels[tails], return_index=True)[1]]:
             ends = np.flatnonzero(labels[tails] == labels[tail])
-            for edge in ends[engine.distances([tail])[0][heads[ends]] < 0]:
+            with self._on_this_engine():
+                (row,) = engine.distances([tail])
+            for edge in ends[row[heads[ends]] < 0]:
                 return int(engine.origin[tails[edge]]), int(engine.origin[heads[edge]])
         return None
 
@@ -94,9 +110,20 @@ class Solver:
             return None
         return igraph_allowance(request.graph, request.mode, request.weights is not None)
 
-    def _lift_allowance(self) -> None:
-        if self._allowance is not None:
-            self._allowance.seconds = math.inf
+    @contextmanager
+    def _on_this_engine(self) -> Iterator[None]:
+        """Searches in this block do not count toward leaving igraph."""
+        allowance = self._allowance or Allowance(math.inf)
+        left, allowance.seconds = allowance.seconds, math.inf
+        try:
+            yield
+        finally:
+            allowance.seconds = left
+
+    def _give_up(self) -> None:
+        """Stop the kernels that are still running, since they write to the lower bounds."""
+        self.timed_out = True
+        self.run.workers.close()
 
     def _igraph(self) -> Engine:
         from extdiam_igraph.engines.native import IgraphEngine
@@ -119,7 +146,8 @@ class Solver:
             upper = self.components.spread(others)
             lower = np.zeros_like(upper) if engine.directed else np.minimum(upper, 1)
         else:
-            most = np.minimum(others * weights.heaviest, weights.total)
+            with np.errstate(over="ignore"):
+                most = np.minimum(others * weights.heaviest, weights.total)
             upper = self.components.spread(most * (1 + TIE) if weights.inexact else most)
             lower = np.zeros_like(upper)
         wanted = None if self._wanted is None else np.isin(engine.origin, self._wanted)
@@ -149,6 +177,30 @@ class Solver:
                 lower[members] = np.maximum(least, most.min())
         np.copyto(upper, lower, where=upper <= lower * met)
         lower[:], upper[:] = weights.reported(lower), weights.reported(upper)
+        if self.run.tolerance:
+            self._keep_to_tolerance()
+
+    def _keep_to_tolerance(self) -> None:
+        """Narrow the gaps that only rounding has left wider than the tolerance."""
+        lower, upper, tolerance = self.whole.lower, self.whole.upper, self.run.tolerance
+        for members in self.components.members(0, 1), slice(None):
+            least, most = lower[members], upper[members]
+            if self.run.goal is Goal.RADIUS:
+                floor = _step(most.min(), -tolerance)
+                lower[members] = np.where(
+                    least >= floor - _DIGIT * most.min(), np.maximum(least, floor), least
+                )
+            else:
+                ceiling = _step(least.max() if self.run.goal is Goal.DIAMETER else least, tolerance)
+                upper[members] = np.where(
+                    most <= ceiling * (1 + _DIGIT), np.minimum(most, ceiling), most
+                )
+
+
+def _step(start: Lengths, length: float) -> Lengths:
+    """`start + length`, rounded so that the difference from `start` is no longer than that."""
+    end = start + length
+    return np.where(np.abs(end - start) > abs(length), np.nextafter(end, start), end)
 
 
 @contextmanager

@@ -48,7 +48,7 @@ def ids_from_labels(labels: Sequence[Any], type_name: object = None) -> pa.Array
             return ids
     except unfit:
         pass
-    return pa.array([str(label) for label in labels], pa.string())
+    return pa.array([None if label is None else str(label) for label in labels], pa.string())
 
 
 def _plain(name: str, column: pa.ChunkedArray) -> pa.ChunkedArray:

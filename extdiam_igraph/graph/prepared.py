@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import itertools
-import operator
+import numbers
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Ints
+from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.graph.layout import Layout
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.limits import MAX_EDGES, MAX_VERTICES, check_size
@@ -34,23 +34,36 @@ class PreparedGraph:
     Get one from `prepare`, `from_table` or `from_indices`.
     """
 
-    def __init__(
-        self,
+    _n: int
+    _edges: tuple[Ints, Ints] | igraph.Graph
+    _directed: bool
+    _labels: Any
+    _id_type: object
+    _attributes: Mapping[str, Any]
+    _layouts: dict[Mode, Layout]
+    #: The same graph in igraph, if there is one, so that igraph need not build it again.
+    _native: igraph.Graph | None
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        raise InputError("Get a PreparedGraph from prepare, from_table or from_indices.")
+
+    @classmethod
+    def _unchecked(
+        cls,
         n: int,
         edges: tuple[Ints, Ints] | igraph.Graph,
         directed: bool,
-        labels: Any = None,
-        attributes: Mapping[str, Any] | None = None,
-    ) -> None:
-        self._n = n
-        self._edges = edges
-        self._directed = directed
-        self._labels = labels
-        self._id_type: object = None
-        self._attributes = {} if attributes is None else attributes
-        self._layouts: dict[Mode, Layout] = {}
-        #: The same graph in igraph, if there is one, so that igraph need not build it again.
-        self._native: igraph.Graph | None = None if isinstance(edges, tuple) else edges
+        labels: Any,
+        attributes: Mapping[str, Any],
+        id_type: object = None,
+    ) -> PreparedGraph:
+        """The kernels trust `edges`, so nobody else may hold those arrays."""
+        graph = cls.__new__(cls)
+        graph._n, graph._edges, graph._directed = n, edges, directed
+        graph._labels, graph._id_type, graph._attributes = labels, id_type, attributes
+        graph._layouts = {}
+        graph._native = None if isinstance(edges, tuple) else edges
+        return graph
 
     @classmethod
     def from_table(cls, table: pa.Table, *, nodes: pa.Array | None = None) -> PreparedGraph:
@@ -60,6 +73,8 @@ class PreparedGraph:
         """
         from extdiam_igraph.graph.ids import encode_ids, ids_from_labels
 
+        if not _is_table(table):
+            raise InputError(f"A {type(table).__name__} is not an Arrow table. Use prepare.")
         names = table.schema.names
         if len(names) < 2:
             raise InputError(f"An edge table needs two columns of ids, and this has {names}.")
@@ -67,12 +82,14 @@ class PreparedGraph:
         ends = [names.index("source"), names.index("target")] if named else [0, 1]
         columns = {"source": table.column(ends[0]), "target": table.column(ends[1])}
         if nodes is not None:
+            if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+                raise InputError(f"nodes must be an array or list of ids, not {nodes!r}.")
             is_arrow = hasattr(nodes, "null_count")
             columns["nodes"] = nodes if is_arrow else ids_from_labels(list(nodes))
         _check_counts(0, table.num_rows)
         ids, (sources, targets, *_) = encode_ids(columns)
         attributes = {name: table.column(i) for i, name in enumerate(names) if i not in ends}
-        return cls(len(ids), (sources, targets), True, ids, attributes)
+        return cls._unchecked(len(ids), (sources, targets), True, ids, attributes)
 
     @classmethod
     def from_indices(
@@ -86,19 +103,23 @@ class PreparedGraph:
         attributes: Mapping[str, Any] | None = None,
     ) -> PreparedGraph:
         """Edges between the vertices `0 .. n-1`, which `ids` may name."""
-        n = operator.index(n)
-        sources, targets = np.asarray(sources), np.asarray(targets)
-        if n < 0 or sources.ndim != 1 or sources.shape != targets.shape:
+        sources, targets = _unmasked(sources), _unmasked(targets)
+        is_count = isinstance(n, numbers.Integral) and n >= 0
+        if not is_count or sources.ndim != 1 or sources.shape != targets.shape:
             raise InputError("Give a vertex count, and two flat arrays of the same length.")
+        n = int(n)
         _check_counts(n, sources.size)
         for side in (sources, targets):
             if side.size and (side.dtype.kind not in "iu" or side.min() < 0 or side.max() >= n):
                 raise InputError(f"Edge ends must be integers from 0 to {n - 1}.")
         if ids is not None and len(ids) != n:
             raise InputError(f"There are {len(ids)} ids for {n} vertices. Give one for each.")
+        for name, column in (attributes or {}).items():
+            if not isinstance(column, Sized) or len(column) != sources.size:
+                raise InputError(f"The attribute {name!r} needs one value for each edge.")
         # Copies, because the kernels trust these numbers and the caller could change the originals.
         ends = np.array(sources, np.int32), np.array(targets, np.int32)
-        return cls(n, ends, directed, ids, dict(attributes or {}))
+        return cls._unchecked(n, ends, bool(directed), ids, dict(attributes or {}))
 
     def vcount(self) -> int:
         return self._n
@@ -145,6 +166,10 @@ class PreparedGraph:
         kind = "directed" if self._directed else "undirected"
         return f"<PreparedGraph: {self._n:,} vertices, {self.ecount():,} edges, {kind}>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Copied arrays are writeable, so a copy has to lock its `_ends` afresh."""
+        return {name: value for name, value in vars(self).copy().items() if name != "_ends"}
+
     def adjacency(self) -> Adjacency:
         """Neighbour lists in this graph's own numbering, with direction ignored."""
         return Adjacency.from_edges(self._n, self.sources, self.targets)
@@ -160,10 +185,9 @@ class PreparedGraph:
         """A copy that later changes to the caller's igraph graph do not reach."""
         if isinstance(self._edges, tuple):
             return self
-        attributes = dict(self._attributes)
-        copy = PreparedGraph(self._n, self._ends, self._directed, self._labels, attributes)
-        copy._id_type = self._id_type
-        return copy
+        return self._unchecked(
+            self._n, self._ends, self._directed, self._labels, dict(self._attributes), self._id_type
+        )
 
     def _id_reader(self) -> Callable[[], pa.Array]:
         """A way to get the ids later that does not keep the edges alive."""
@@ -190,7 +214,7 @@ class PreparedGraph:
 
 def as_prepared(g: GraphLike, nodes: pa.Array | None = None) -> PreparedGraph:
     """Any accepted graph as a `PreparedGraph`, to be used within the present call."""
-    if _is_instance(g, "pyarrow", "Table") or _is_instance(g, "pyarrow", "RecordBatch"):
+    if _is_table(g):
         return PreparedGraph.from_table(g, nodes=nodes)
     if isinstance(g, np.ndarray | list | tuple):
         return PreparedGraph.from_table(_table_of_pairs(g), nodes=nodes)
@@ -235,6 +259,18 @@ def _is_instance(g: GraphLike, package: str, class_name: str) -> bool:
     return isinstance(g, getattr(sys.modules.get(package), class_name, ()))
 
 
+def _is_table(g: GraphLike) -> bool:
+    return _is_instance(g, "pyarrow", "Table") or _is_instance(g, "pyarrow", "RecordBatch")
+
+
+def _unmasked(ends: Any) -> Indices:
+    """A plain array. Converting a masked one would take whatever lies under the mask for an id."""
+    if hasattr(ends, "mask") and np.ma.is_masked(ends):
+        row = int(np.argwhere(np.atleast_1d(ends.mask))[0, 0])
+        raise InputError(f"An edge end in row {row + 1} is masked. Fill in or remove such rows.")
+    return np.asarray(ends)
+
+
 def _check_counts(n: int, edges: int) -> None:
     if n > MAX_VERTICES or edges > MAX_EDGES:
         check_size(n, edges)
@@ -257,13 +293,15 @@ def _table_of_pairs(pairs: Any) -> pa.Table:
     from extdiam_igraph.graph.columns import as_arrow
     from extdiam_igraph.graph.ids import ids_from_labels
 
-    pairs = pairs if isinstance(pairs, np.ndarray) else np.array(pairs, object)
+    pairs = _unmasked(pairs) if isinstance(pairs, np.ndarray) else np.array(pairs, object)
     if pairs.shape == (0,):
         pairs = np.empty((0, 2), np.int64)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise InputError(f"An edge array must have the shape (m, 2), not {pairs.shape}.")
+    if pairs.dtype.kind == "f" and pairs.dtype.itemsize > 8:
+        raise InputError(f"An edge array holds {pairs.dtype}. Store ids as integers or text.")
     numeric = pairs.dtype.kind in "iuf"
-    sides = [as_arrow(s) if numeric else ids_from_labels(s.tolist()) for s in np.asarray(pairs).T]
+    sides = [as_arrow(s) if numeric else ids_from_labels(s.tolist()) for s in pairs.T]
     return pa.Table.from_arrays(sides, names=["source", "target"])
 
 
@@ -291,9 +329,10 @@ class _EdgeAttributes(Mapping[str, Any]):
 def _from_igraph(g: igraph.Graph) -> PreparedGraph:
     _check_counts(g.vcount(), g.ecount())
     names = g.vs["name"] if "name" in g.vertex_attributes() else None
-    prepared = PreparedGraph(g.vcount(), g, g.is_directed(), names, _EdgeAttributes(g))
-    prepared._id_type = g["id_type"] if "id_type" in g.attributes() else None
-    return prepared
+    id_type = g["id_type"] if "id_type" in g.attributes() else None
+    return PreparedGraph._unchecked(
+        g.vcount(), g, g.is_directed(), names, _EdgeAttributes(g), id_type
+    )
 
 
 def _from_networkx(g: Any) -> PreparedGraph:
@@ -302,4 +341,4 @@ def _from_networkx(g: Any) -> PreparedGraph:
     ends = _split_pairs((number[end] for edge in edges for end in edge[:2]), len(edges))
     names = {name for _, _, data in edges for name in data}
     attributes = {name: [data.get(name) for _, _, data in edges] for name in names}
-    return PreparedGraph(len(number), ends, g.is_directed(), list(number), attributes)
+    return PreparedGraph._unchecked(len(number), ends, g.is_directed(), list(number), attributes)

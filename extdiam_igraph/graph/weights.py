@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -22,6 +22,9 @@ ROUNDING_NOISE = 1e-12
 SIGNIFICANT_DIGITS = 11
 #: Below this, floats hold every integer, so sums of whole numbers are exact.
 EXACT_BELOW = 2.0**53
+#: Below this, the power of ten that would round a length is too large for a float.
+_LEAST_ROUNDED = 1e-297
+_TOO_LARGE = "The weights are too large to add up. Use infinity for 'no edge'."
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ class Weights:
         with np.errstate(over="ignore"):
             total = float(values[finite].sum())
         if total > np.finfo(np.float64).max / 4:
-            raise InputError("The weights are too large to add up. Use infinity for 'no edge'.")
+            raise InputError(_TOO_LARGE)
         integer_typed = typed.dtype.kind != "f"
         exact = integer_typed or (total < EXACT_BELOW and bool((values == values.round()).all()))
         heaviest = float(values[finite].max(initial=0))
@@ -72,22 +75,30 @@ class Weights:
         """Distances as the caller gets them."""
         return rounded(lengths) if self.inexact else lengths
 
+    def integer_bounds(self, lower: Floats, upper: Floats) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Bounds as integers. An upper bound that a float may have rounded down is given up."""
+        most = np.minimum(upper, EXACT_BELOW).astype(np.int64)
+        most[upper >= EXACT_BELOW] = np.iinfo(np.int64).max
+        return lower.astype(np.int64), most
+
     def check_exact(self, longest: float) -> None:
         """Refuse to report a sum of integers that a float may have rounded."""
-        if self.integer_typed and longest >= EXACT_BELOW:
+        # igraph adds 1 while it searches, so a sum that it rounded can come back as one less.
+        if self.integer_typed and longest >= EXACT_BELOW - 1:
             raise InputError(
-                "A distance reaches 2**53, past which integer weights are not summed exactly. "
+                "A distance reaches 2**53 - 1, past which integer weights are not summed exactly. "
                 "Use a larger unit, or give the weights as floats to get rounded results."
             )
 
 
 def rounded(lengths: Floats) -> Floats:
     """`lengths` to `SIGNIFICANT_DIGITS` digits."""
-    exponent = np.floor(np.log10(lengths, where=lengths > 0, out=np.zeros(lengths.shape)))
-    shift = np.minimum(SIGNIFICANT_DIGITS - 1 - exponent, 308)
+    roundable = lengths >= _LEAST_ROUNDED
+    exponent = np.floor(np.log10(lengths, where=roundable, out=np.zeros(lengths.shape)))
+    shift = SIGNIFICANT_DIGITS - 1 - exponent
     # Positive powers of ten are exact floats and negative ones are not: hence two factors.
     up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)
-    return np.asarray((lengths * up / down).round() * down / up)
+    return np.where(roundable, (lengths * up / down).round() * down / up, lengths)
 
 
 def tied_with(values: Any, extreme: float, inexact: bool) -> Mask:
@@ -109,7 +120,8 @@ def _numbers(given: Any) -> NDArray[Any]:
     """The weights as an array of integers or floats."""
     if hasattr(given, "null_count") and hasattr(given, "to_pylist"):  # Arrow
         given = given.to_pylist() if given.null_count else given.to_numpy(zero_copy_only=False)
-    if isinstance(given, bytes | Mapping) or not isinstance(given, Iterable):
+    is_scalar = not isinstance(given, Iterable) or getattr(given, "shape", None) == ()
+    if is_scalar or isinstance(given, bytes | Mapping | Set):
         raise InputError("Weights must be a list of numbers or the name of an edge attribute.")
     if isinstance(given, np.ma.MaskedArray):
         given = given.tolist()
@@ -117,17 +129,27 @@ def _numbers(given: Any) -> NDArray[Any]:
         given = list(given)
     try:
         values = np.asarray(given)
-        if values.dtype.kind in "biuf":
+        if values.dtype.kind in "biu":
+            return values
+        # NumPy turns a list of integers into floats if one of them needs all 64 bits.
+        if values.dtype.kind == "f" and (values is given or not all(map(_is_integer, given))):
             return values
     except ValueError:  # Ragged lists; the loop below names the first.
         pass
     for edge, value in enumerate(given):
-        if not isinstance(value, numbers.Real | Decimal):
+        if not isinstance(value, numbers.Real | Decimal) or isinstance(value, np.timedelta64):
             raise _bad_weight(edge, "missing" if value is None else f"not a number ({value!r:.40})")
-    values = np.array([float(value) for value in given])
-    if all(isinstance(value, numbers.Integral) for value in given):
-        return values.clip(-EXACT_BELOW, EXACT_BELOW).astype(np.int64)
-    return values
+    if len(given) and all(map(_is_integer, given)):
+        most = int(EXACT_BELOW)
+        return np.array([max(-most, min(int(value), most)) for value in given], np.int64)
+    try:
+        return np.array([float(value) for value in given])
+    except OverflowError:
+        raise InputError(_TOO_LARGE) from None
+
+
+def _is_integer(value: Any) -> bool:
+    return isinstance(value, numbers.Integral)
 
 
 def _bad_weight(edge: int, fault: str) -> InputError:
