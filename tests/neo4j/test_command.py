@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import socket
 import time
 from contextlib import suppress
@@ -51,6 +52,14 @@ def test_enron_ends_equal_to_its_answers_and_nothing_else_changes(shared, db, ex
     assert (summary["vertices"], summary["edges"], summary["diameter"]) == (36_692, 367_662, 13)
     assert db.values("eccentricity") == answers
     assert db.snapshot(without="eccentricity") == before
+
+
+def test_the_readmes_command(db, extdiam):
+    expected = db.add_path(5)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    ((before, after),) = re.findall(r"^extdiam (.*) neo4j://\S+(.*)$", readme, re.M)
+    output_of(extdiam(*shlex.split(before), db.uri, *shlex.split(after)))
+    assert db.values("eccentricity") == expected
 
 
 def test_nothing_is_written_unless_asked(db, extdiam, tmp_path):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import igraph
 import pyarrow as pa
 import pytest
 
@@ -91,3 +92,10 @@ def test_the_example(db, monkeypatch):
     example = Path(__file__).parents[2] / "examples" / "neo4j_job.py"
     done = subprocess.run([sys.executable, example], capture_output=True, text=True)
     assert (done.stderr, done.stdout) == ("", "diameter 4, radius 2\ncentre: Cy\n")
+
+
+def test_a_graph_without_names_is_refused(db):
+    db.add([0, 1, 2])
+    with pytest.raises(xd.InputError, match=r"no vs\['name'\]"):
+        write(igraph.Graph([(0, 1), (1, 2)]), db.driver, key="uid")
+    assert db.values("e") == {}
