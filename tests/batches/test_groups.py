@@ -168,3 +168,16 @@ def test_the_example_runs(capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["parquet_batches.py"])
     runpy.run_path(str(Path(__file__).parents[2] / "examples" / "parquet_batches.py"))
     assert capsys.readouterr().out.count("diameter") == 7
+
+
+@pytest.mark.parametrize(
+    ("row", "problem"),
+    [("b,,3,1", "source is missing"), ("b,2,,1", "target is missing"), ("b,2,3,-1", "weight is")],
+)
+def test_a_bad_row_is_numbered_within_its_group(tmp_path, row, problem):
+    path = tmp_path / "edges.csv"
+    path.write_text(f"day,src,dst,km\na,1,2,1\nb,1,2,1\n{row}\n")
+    batches = analyze_source(path, TableOptions(weight="km", group_by="day"), {})
+    (bad,) = [each for batch in batches for each in batch.bad]
+    assert bad.group == "b"
+    assert bad.message.startswith(f"Row 2 of the group: the {problem}")

@@ -16,6 +16,7 @@ from extdiam_connectors.groups.batch import BadGroup
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.tables import TableOptions, UnreadableGroup, edge_tables
 from extdiam_connectors.tables.options import Source
+from extdiam_connectors.tables.weights import check_weights
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,25 @@ class Grouped:
 
     def graph(self, index: int) -> LoadedGraph:
         rows = self.edges[int(self.starts[index]) : int(self.starts[index + 1])]
+        _check_rows(rows)
         graph = xd.PreparedGraph.from_table(rows, nodes=self.nodes)
         return LoadedGraph(graph, "weight" if graph.attributes else None)
+
+
+def _check_rows(rows: pa.Table) -> None:
+    """The columns have lost their names by now, and the rows their numbers in the input."""
+
+    def place(row: int) -> str:
+        return f"Row {row + 1:,} of the group"
+
+    for role in "source", "target":
+        if rows[role].null_count:
+            first = pc.index(rows[role].is_null(), True).as_py()
+            raise xd.InputError(
+                f"{place(first)}: the {role} is missing. Fill it in, or remove the row."
+            )
+    if "weight" in rows.column_names:
+        check_weights(rows["weight"], place)
 
 
 def number_groups(column: pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.int32]]:
