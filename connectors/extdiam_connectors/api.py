@@ -8,13 +8,13 @@ import warnings
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import extdiam_igraph as xd
 from extdiam_igraph import InputError
 
 if TYPE_CHECKING:
     import igraph
 
     from extdiam_connectors.loaded import LoadedGraph
-    from extdiam_igraph import Result
 
 _Options = TypeVar("_Options")
 #: Where g["origin"] keeps the absolute paths that were read, so that none is written over.
@@ -66,7 +66,7 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
 
 
 def write_nodes(
-    result: Result,
+    result: xd.Result,
     graph: Any,
     destination: Any,
     *,
@@ -99,6 +99,16 @@ def write_nodes(
     ...     path.read_text().splitlines()[1]
     '10,1,1,1,0'
     """
+    if not isinstance(result, xd.Result):
+        raise InputError(
+            f"write_nodes takes the result of analyze first, not this {type(result).__name__}. "
+            "Call write_nodes(result, graph, destination)."
+        )
+    if not (isinstance(destination, str | os.PathLike) or _is_neo4j(destination)):
+        raise InputError(
+            f"Cannot write to this {type(destination).__name__}. "
+            "Pass a path, a neo4j:// URI or a synchronous neo4j.Driver."
+        )
     if hasattr(graph, "vcount") and graph.vcount() != result.vertices:
         raise InputError(
             f"The result has {result.vertices:,} vertices and the graph {graph.vcount():,}. "

@@ -1,6 +1,7 @@
 """Node tables appear whole or not at all, and never over an input."""
 
 import csv
+import doctest
 import os
 import signal
 import stat
@@ -13,7 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_connectors import read_graph, write_nodes
+from extdiam_connectors import api, read_graph, write_nodes
 from extdiam_connectors.tables import NodeWriter, atomic_output, check_output, write_table
 
 TABLE = pa.table({"id": ["a", 'b,"c'], "eccentricity": [1, 2]})
@@ -176,3 +177,16 @@ def test_read_graph_warns_and_ignores_no_option(saved):
         read_graph(saved("Roads\nfrom,to\n1,2\n"))
     with pytest.raises(xd.InputError, match="labels= does not apply"):
         read_graph(saved("1,2\n"), labels=["A"])
+
+
+def test_write_nodes_refuses_arguments_of_the_wrong_kind(tmp_path):
+    g = read_graph(pa.table({"source": [1], "target": [2]}))
+    with pytest.raises(xd.InputError, match="result of analyze first"):
+        write_nodes(g, xd.analyze(g), tmp_path / "out.csv")
+    with pytest.raises(xd.InputError, match="Pass a path"):
+        write_nodes(xd.analyze(g), g, None)
+
+
+def test_docstring_examples():
+    failed, tried = doctest.testmod(api)
+    assert (failed, tried > 0) == (0, True)
