@@ -94,7 +94,8 @@ def _draw_diameter_bounds(axes: Axes, result: Result) -> None:
     axes.set_ylim(0, 1.1 * top)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=result.lower.dtype.kind != "f"))
     _finish_y_axis(axes, "diameter")
-    axes.legend(loc="upper left", ncols=2)
+    # On the title's line, where no bound can cross it.
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
     axes.set_title("How the bounds closed")
     axes.tick_params(labelbottom=False)
 
