@@ -52,7 +52,7 @@ def lex_bfs(g: GraphLike, start: int = 0) -> list[int]:
     >>> xd.lex_bfs(igraph.Graph([(0, 1), (1, 2), (2, 3)]), start=3)
     [3, 2, 1, 0]
     """
-    adjacency = as_prepared(g).adjacency()
+    adjacency = as_prepared(g)._adjacency()
     if adjacency.n == 0 and start == 0:
         return []
     order: list[int] = lex_order(adjacency, _vertex_index(start, adjacency.n)).order.tolist()
@@ -84,7 +84,7 @@ def quotient(g: GraphLike) -> igraph.VertexClustering:
     import igraph
 
     prepared = as_prepared(g)
-    labels = maximal_strong_modules(prepared.adjacency()).labels
+    labels = maximal_strong_modules(prepared._adjacency()).labels
     if not is_igraph(g):
         g = build_igraph(prepared.vcount(), prepared.sources, prepared.targets, directed=False)
     return igraph.VertexClustering(g, labels.tolist())
@@ -110,7 +110,7 @@ def is_extremity(g: GraphLike, v: int) -> bool:
     >>> [xd.is_extremity(path, v) for v in range(5)]
     [True, True, False, True, True]
     """
-    adjacency = as_prepared(g).adjacency()
+    adjacency = as_prepared(g)._adjacency()
     return extremity_search.is_extremity(adjacency, _vertex_index(v, adjacency.n))
 
 
@@ -136,7 +136,7 @@ def extremities(g: GraphLike) -> list[int]:
     >>> xd.extremities(igraph.Graph.Ring(6, circular=False))
     [0, 5]
     """
-    pieces = _Components(as_prepared(g).adjacency())
+    pieces = _Components(as_prepared(g)._adjacency())
     found = [pieces.least_vertices[pieces.sizes < _SMALLEST_PRIME]]
     for vertices, component in pieces.largest_first(_SMALLEST_PRIME):
         modules = maximal_strong_modules(component)
@@ -170,7 +170,7 @@ def hyperbolicity_bound(g: GraphLike) -> int:
     4
     """
     bound = 0
-    for _, component in _Components(as_prepared(g).adjacency()).largest_first(_SMALLEST_PRIME):
+    for _, component in _Components(as_prepared(g)._adjacency()).largest_first(_SMALLEST_PRIME):
         # Hyperbolicity is at most half the diameter, rounded down; later components are no larger.
         if (component.n - 1) // 2 <= bound:
             break
@@ -205,7 +205,7 @@ class StructureReport(ComponentShape):
 
 def describe_structure(g: GraphLike, most_extremities: int = EXTREMITY_CAP) -> StructureReport:
     """What `extdiam inspect` says about structure, in a bounded number of near-linear passes."""
-    adjacency = as_prepared(g).adjacency()
+    adjacency = as_prepared(g)._adjacency()
     _, largest = next(_Components(adjacency).largest_first(1), (None, adjacency))
     shape = _describe_component(largest, most_extremities)
     return StructureReport(**vars(shape), chordal=is_chordal(adjacency))

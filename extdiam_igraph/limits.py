@@ -7,8 +7,8 @@ from pathlib import Path, PurePosixPath
 
 from extdiam_igraph.errors import InputError
 
-#: Vertex numbers, and positions in a list that holds each edge twice, are 32-bit integers.
-MAX_VERTICES = 2**31 - 3
+#: Sums of two distances, and positions in a list that holds each edge twice, are 32-bit integers.
+MAX_VERTICES = 2**30 - 1
 MAX_EDGES = 2**30 - 1
 
 _PROGRAM_BYTES = 300_000_000

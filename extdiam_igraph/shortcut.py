@@ -1,13 +1,12 @@
 """Jobs so small that igraph's own function finishes them before any method could start."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from extdiam_igraph.engines.choice import is_small
 from extdiam_igraph.graph.arrays import Floats
-from extdiam_igraph.graph.weights import SIGNIFICANT_DIGITS, rounded
+from extdiam_igraph.graph.weights import SIGNIFICANT_DIGITS, doublings_for_igraph, rounded
 from extdiam_igraph.request import Request
 
 #: Up to this many vertices are searched in igraph even if its graph is large: handing the graph
@@ -42,9 +41,5 @@ def as_reported(request: Request, lengths: Any) -> Floats:
 
 
 def _doublings(request: Request) -> int:
-    """igraph adds 1 to these distances while it searches, which costs short ones their digits.
-
-    So fractional weights are doubled, which rounds nothing, until the 1 is lost instead.
-    """
     weights = request.weights
-    return 1000 - math.frexp(weights.total)[1] if weights is not None and weights.inexact else 0
+    return doublings_for_igraph(weights.total) if weights is not None and weights.inexact else 0

@@ -74,6 +74,8 @@ class Engine(ABC):
     #: The sources that share the cost of one pass in `sweep`, and that keep all workers busy.
     lanes: int = 1
     round_size: int
+    #: How many times dearer a search is if it must hand over its distances.
+    row_premium: int = 1
 
     @property
     @abstractmethod
@@ -108,6 +110,9 @@ class Engine(ABC):
         np.minimum(upper, row + reach, out=upper)
         if not self.weighted:
             np.maximum(lower, reach - row, out=lower)
+
+    def expect(self, seconds: float) -> None:  # noqa: B027
+        """Hear that about this much work is coming."""
 
     def sweep_seconds(self, count: int, width: float) -> float:
         """The likely cost of sweeping `count` sources that lie at most `width` apart."""

@@ -32,10 +32,13 @@ class Allowance:
 
     seconds: float
 
-    def spend(self, seconds: float) -> None:
-        self.seconds -= seconds
-        if self.seconds < 0:
+    def require(self, seconds: float) -> None:
+        if seconds > self.seconds:
             raise Outgrown
+
+    def spend(self, seconds: float) -> None:
+        self.require(seconds)
+        self.seconds -= seconds
 
 
 def is_small(vertices: int, edges: int) -> bool:

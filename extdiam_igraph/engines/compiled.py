@@ -29,6 +29,8 @@ _DIJKSTRA_STEP_SECONDS = 18e-9
 _DIJKSTRA_ROUND = 32
 #: Batches that each slot of a cluster gets in a round, which has a far higher overhead.
 _BATCHES_PER_TASK = 8
+#: After a batch that cost more than single searches, this many times its sources go one by one.
+_ONE_BY_ONE_FACTOR = 16
 #: Scratch bytes for each vertex of a wide batch.
 _WIDE_BYTES = 2 * WIDE_LANES // 8 + 22
 
@@ -39,13 +41,15 @@ class CompiledEngine(Engine):
     def __init__(self, layout: Layout, workers: Workers, cluster: Cluster | None = None) -> None:
         self._layout, self._workers, self._cluster = layout, workers, cluster
         self._searchers: dict[tuple[int, bool], HopSearcher | WeightSearcher] = {}
+        #: The sources still to be swept without batching, after a batch that did not pay.
+        self._one_by_one = 0
         self.n, self.arcs, self.origin = layout.forward.n, layout.forward.arcs, layout.origin
         self.directed = layout.backward is not layout.forward
         self.weighted = layout.forward.weights is not None
         self.full_search_seconds = self._seconds(self.arcs + 2 * self.n, 1) + CALL_SECONDS
         self.search_seconds = self.full_search_seconds
         self.lanes = 1 if self.weighted else WIDE_LANES
-        batch = _DIJKSTRA_ROUND if self.weighted else WIDE_LANES
+        self._batch = batch = _DIJKSTRA_ROUND if self.weighted else WIDE_LANES
         if cluster is not None:
             self.round_size = batch * _BATCHES_PER_TASK * cluster.slots
         else:
@@ -79,11 +83,7 @@ class CompiledEngine(Engine):
         if farthest is None:
             farthest = np.zeros(self.n, np.float64 if self.weighted else np.int32)
         lanes, slots = self._batch_shape(sources.size)
-        batches = math.ceil(sources.size / lanes)
-        remote = self._cluster is not None and sources.size > self.round_size // (
-            _BATCHES_PER_TASK * self._cluster.slots
-        )
-        if self._cluster is not None and remote:
+        if self._cluster is not None and sources.size > self._batch:
             tasks = [
                 (share, backward, lanes) for share in _split(sources, lanes, self._cluster.slots)
             ]
@@ -93,12 +93,18 @@ class CompiledEngine(Engine):
                 partial(_sweep_into, self._searcher(slot, backward), share, lanes, farthest, slot)
                 for slot, share in enumerate(_split(sources, lanes, slots))
             ]
-            seconds = self.search_seconds * batches * min(lanes, 8) / len(jobs)
+            seconds = (
+                self.search_seconds * math.ceil(sources.size / lanes) * min(lanes, 8) / len(jobs)
+            )
             outcomes = self._workers.run(jobs, seconds)
+        before = self.spent
         for _, reached, steps in outcomes:
             if reached is not farthest:
                 np.maximum(farthest, reached, out=farthest)
             self.spent += self._seconds(steps, lanes) + CALL_SECONDS
+        self._one_by_one -= sources.size
+        if lanes > 1 and self.spent - before > sources.size * self.full_search_seconds:
+            self._one_by_one = _ONE_BY_ONE_FACTOR * sources.size
         return np.concatenate([eccentricities for eccentricities, _, _ in outcomes])
 
     def tighten(self, lower: Lengths, upper: Lengths, row: Lengths, reach: float) -> None:
@@ -108,10 +114,10 @@ class CompiledEngine(Engine):
             tighten_by_hops(lower, upper, row, int(reach))
 
     def sweep_seconds(self, count: int, width: float) -> float:
-        if self.weighted:
+        lanes, _ = self._batch_shape(count)
+        if lanes == 1:
             return count * self.search_seconds
         # A vertex is handled once for each distinct distance that it has from the sources.
-        lanes, _ = self._batch_shape(count)
         passes = min(count, lanes, width + 1) * _PASS_SEARCHES[lanes]
         return math.ceil(count / lanes) * passes * self.search_seconds
 
@@ -129,7 +135,7 @@ class CompiledEngine(Engine):
 
     def _batch_shape(self, count: int) -> tuple[int, int]:
         """The sources in a batch, and the batches that may run at once."""
-        if self.weighted:
+        if self.weighted or self._one_by_one > 0:
             return 1, self._workers.threads
         if count <= NARROW_LANES * min(2, self._workers.threads) or not self._wide_slots:
             return NARROW_LANES, self._workers.threads

@@ -13,7 +13,7 @@ from extdiam_igraph.engines.choice import Allowance, igraph_search_seconds
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph, build_igraph, edge_arrays
-from extdiam_igraph.graph.weights import Weights
+from extdiam_igraph.graph.weights import Weights, doublings_for_igraph
 
 #: A round of searches should take about this long, since igraph reports no progress within one.
 _ROUND_SECONDS = 0.1
@@ -22,6 +22,7 @@ _OPPOSITE: dict[Mode, Mode] = {"all": "all", "out": "in", "in": "out"}
 
 class IgraphEngine(Engine):
     name = "igraph"
+    row_premium = 8
 
     def __init__(
         self, graph: igraph.Graph, mode: Mode, weighted: bool, origin: Ints, allowance: Allowance
@@ -83,10 +84,17 @@ class IgraphEngine(Engine):
             table = np.array(self.distances(sources.tolist(), backward=backward))
             np.maximum(farthest, table.max(axis=0), out=farthest)
             return np.asarray(table.max(axis=1))
-        self._spend(sources.size * self.search_seconds * self._largest_share / 2)
+        self._spend(sources.size * self.search_seconds * self._largest_share / self.row_premium)
         mode = _OPPOSITE[self._mode] if backward else self._mode
-        values = self._graph.eccentricity(sources.tolist(), mode=mode, weights=self._weights)
-        return np.array(values, np.float64 if self.weighted else np.int32)
+        if not self._weights:
+            values = self._graph.eccentricity(sources.tolist(), mode)
+            return np.array(values, np.float64 if self.weighted else np.int32)
+        doublings, doubled = self._doubled_weights
+        values = self._graph.eccentricity(sources.tolist(), mode, doubled)
+        return np.ldexp(np.array(values, np.float64), -doublings)
+
+    def expect(self, seconds: float) -> None:
+        self._allowance.require(seconds)
 
     def path(self, source: int, target: int) -> list[int]:
         """The vertices of a shortest path, which must exist."""
@@ -115,6 +123,12 @@ class IgraphEngine(Engine):
         between = build_igraph(int(labels.max()) + 1, tails[crossing], heads[crossing], True)
         sinks_first = between.topological_sorting(_OPPOSITE[self._mode])
         return np.argsort(sinks_first).astype(np.int32)[labels]
+
+    @cached_property
+    def _doubled_weights(self) -> tuple[int, list[float]]:
+        weights = np.array(self._weights)
+        doublings = doublings_for_igraph(weights.sum())
+        return doublings, np.ldexp(weights, doublings).tolist()
 
     @cached_property
     def _largest_share(self) -> float:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from extdiam_igraph.engines.kernels.bfs import breadth_first
+from extdiam_igraph.engines.kernels.bfs import breadth_first, breadth_first_each
 from extdiam_igraph.engines.kernels.bit_parallel import sweep_batches
 from extdiam_igraph.engines.kernels.dijkstra import dijkstra_each
 from extdiam_igraph.engines.kernels.vectors import BLOCK, STAGED, WIDE_WORDS
@@ -30,14 +30,17 @@ class HopSearcher:
         return distances, breadth_first(*self._graph, source, distances, *self._single_scratch)
 
     def sweep(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Ints, int]:
+        eccentricities = np.empty(sources.size, np.int32)
+        arguments = (*self._graph, sources.astype(np.uint32), eccentricities, farthest)
+        scratch: tuple[Indices, ...]
+        if lanes == 1:
+            scratch = (np.empty(self._n, np.int32), *self._single_scratch, self._stop)
+            return eccentricities, breadth_first_each(*arguments, *scratch)
         if lanes not in self._rows:
             seen, incoming = np.split(_zero_rows(2 * (self._n + 1), lanes), 2)
             self._rows = {lanes: (seen, incoming, seen.reshape(-1))}
-        eccentricities = np.empty(sources.size, np.int32)
-        arguments = (*self._graph, sources.astype(np.uint32), eccentricities, farthest)
-        scratch: tuple[Indices, ...] = (*self._rows[lanes], *self._batch_scratch, self._stop)
-        steps = sweep_batches(*arguments, *scratch)
-        return eccentricities, steps
+        scratch = (*self._rows[lanes], *self._batch_scratch, self._stop)
+        return eccentricities, sweep_batches(*arguments, *scratch)
 
     @cached_property
     def _single_scratch(self) -> tuple[Indices, ...]:

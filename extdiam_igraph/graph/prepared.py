@@ -170,7 +170,7 @@ class PreparedGraph:
         """Copied arrays are writeable, so a copy has to lock its `_ends` afresh."""
         return {name: value for name, value in vars(self).copy().items() if name != "_ends"}
 
-    def adjacency(self) -> Adjacency:
+    def _adjacency(self) -> Adjacency:
         """Neighbour lists in this graph's own numbering, with direction ignored."""
         return Adjacency.from_edges(self._n, self.sources, self.targets)
 

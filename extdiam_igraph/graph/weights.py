@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
@@ -99,6 +100,15 @@ def rounded(lengths: Floats) -> Floats:
     # Positive powers of ten are exact floats and negative ones are not: hence two factors.
     up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)
     return np.where(roundable, (lengths * up / down).round() * down / up, lengths)
+
+
+def doublings_for_igraph(total: float) -> int:
+    """How often to double weights that add up to `total`, for igraph's eccentricity or diameter.
+
+    Those add 1 to each distance while they search, which costs short ones their digits. Doubling
+    rounds nothing, and in the end it is the 1 that is lost.
+    """
+    return 1000 - math.frexp(total)[1]
 
 
 def tied_with(values: Any, extreme: float, inexact: bool) -> Mask:

@@ -18,8 +18,9 @@ _VERTEX_ARCS = 10
 _SHARE, _EARLY_SHARE, _EARLY_STEPS = 0.05, 0.6, 80
 #: What the igraph engine adds to the price of the quotient, which needs Numba on a large graph.
 _LOADING_SECONDS = 0.7
-#: Bounding has stalled if the work left shrank by less than this while its time doubled.
-_STALL_FACTOR = 2
+#: Bounding has stalled if this share of the work is left: at the first look, and after that each
+#: time that its time has doubled.
+_FIRST_STALL_SHARE, _STALL_SHARE = 0.8, 0.5
 
 
 def solve(part: Part) -> str:
@@ -47,15 +48,14 @@ def _seconds(part: Part, per_arc: float) -> float:
 
 def _stalls(bounding: Bounding, steps: Iterator[None], price: float) -> bool:
     """Take steps until they are done, or stuck with far more than `price` left to do."""
-    checked_at, left_then = price / 4, None
+    checked_at, stuck_above = price / 4, _FIRST_STALL_SHARE * bounding.candidates.fewest
     for _ in steps:
         if bounding.spent < checked_at:
             continue
         left = bounding.candidates.fewest
-        stuck = left_then is not None and left * _STALL_FACTOR > left_then
-        if stuck and bounding.finishing_seconds > 4 * price:
+        if left > stuck_above and bounding.finishing_seconds > 4 * price:
             return True
-        checked_at, left_then = 2 * bounding.spent, left
+        checked_at, stuck_above = 2 * bounding.spent, _STALL_SHARE * left
     return False
 
 

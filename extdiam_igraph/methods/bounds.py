@@ -20,7 +20,7 @@ _TRIAL_SHARE = 0.06
 #: Each turn of a move lasts about this share of the time so far, to even out its yield.
 _TURN_SHARE = 0.15
 #: Single searches must beat the rate of batches by this factor, since they share threads less well.
-_SINGLES_HANDICAP = 3.0
+_SINGLES_HANDICAP = 2.0
 #: After this many searches' time, one round of batches shows what they really cost.
 _BATCH_TRIAL_SEARCHES = 300
 #: What looking for dominated targets costs, in searches.
@@ -69,10 +69,14 @@ class Bounding:
     @property
     def finishing_seconds(self) -> float:
         """What batches would take to finish from here."""
-        count, engine = self.candidates.fewest, self._engine
-        guess = min(engine.sweep_seconds(count, self._moves.spread), count * engine.search_seconds)
+        candidates, engine = self.candidates, self._engine
+        count = candidates.targets.size
+        if not candidates.targets_are_cheaper:
+            count = math.ceil(candidates.sources.size / engine.row_premium)
         each = self._seconds_per_batched_source
-        return guess if each is None or count < engine.lanes else count * each
+        if each is not None and count >= engine.lanes > 1:
+            return count * each
+        return min(engine.sweep_seconds(count, self._moves.spread), count * engine.search_seconds)
 
     def steps(self) -> Iterator[None]:
         """Work until the candidates are settled, pausing after each move."""
@@ -82,8 +86,8 @@ class Bounding:
             if not self._part.is_open().any():
                 return
             move()
-            yield
         candidates.prune()
+        yield
         for _ in range(_DIAMETER_ROUNDS if candidates.symmetric else 0):
             if candidates.fewest:
                 self._moves.squeeze()
@@ -99,13 +103,14 @@ class Bounding:
         while candidates.fewest:
             before = self.spent
             if record is None:
+                self._engine.expect(self.finishing_seconds)
                 count = self._moves.batch(self._rounds_in(_TURN_SHARE * started))
                 self._seconds_per_batched_source = (self.spent - before) / count
             else:
                 record.move()
             candidates.prune((self.spent - before) / 10)
-            self._prune_harder()
             yield
+            self._prune_harder()
             if self.spent >= started * (1 + _TURN_SHARE):
                 break
         if record is not None:

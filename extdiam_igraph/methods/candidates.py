@@ -43,6 +43,11 @@ class Candidates:
         return min(self.sources.size, self.targets.size)
 
     @property
+    def targets_are_cheaper(self) -> bool:
+        """Whether to sweep the targets, which needs rows of distances, and not the sources."""
+        return self.targets.size * self.part.engine.row_premium <= self.sources.size
+
+    @property
     def potential(self) -> float:
         """Falls by the same amount whenever either set halves."""
         return math.log(max(1, self.sources.size * self.targets.size))
@@ -110,7 +115,7 @@ class Candidates:
     @property
     def pairs_seconds(self) -> float:
         """The least that `prune_pairs` costs."""
-        return (len(self.landmarks.kept) + 12) * self._pass_seconds * (2 if self.symmetric else 1)
+        return (len(self.landmarks.kept) + 30) * self._pass_seconds * (2 if self.symmetric else 1)
 
     def prune_pairs(self, seconds: float) -> None:
         """Apply all landmarks together, comparing for about `seconds` at most."""

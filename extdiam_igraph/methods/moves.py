@@ -90,7 +90,7 @@ class Moves:
         Targets go farthest first, which lowers every landmark's reach; sources go innermost first.
         """
         candidates, part, engine = self._candidates, self._part, self._engine
-        backward = candidates.targets.size <= candidates.sources.size
+        backward = candidates.targets_are_cheaper
         pool = candidates.targets if backward else candidates.sources
         rank = -candidates.landmarks.central.outward[pool] if backward else part.lower[pool]
         searches = part.run.searches
@@ -98,8 +98,10 @@ class Moves:
             chosen = pool[_least(rank, rounds * engine.round_size)]
         else:
             chosen = self._around_seeds(pool, rank, backward)
-        part.sweep(chosen, backward=backward, spread=True)
-        if backward or not engine.directed:
+        # Without direction, a source is a target too, if its distances come free.
+        backward = backward or (not engine.directed and engine.row_premium == 1)
+        part.sweep(chosen, backward=backward)
+        if backward:
             candidates.mark_searched(chosen)
         return part.run.searches - searches
 

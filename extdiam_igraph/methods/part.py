@@ -98,14 +98,14 @@ class Part:
         self.charge(len(sources))
         return rows
 
-    def sweep(self, sources: Indices, *, backward: bool = False, spread: bool = False) -> None:
+    def sweep(self, sources: Indices, *, backward: bool = False) -> None:
         """Search from all the distinct `sources`, in rounds, keeping no rows of distances.
 
-        Forward, that settles the sources. Backward, it raises everyone's lower bound, as it also
-        does in an undirected graph if `spread` is set.
+        Forward, that settles the sources. Backward, it raises everyone's lower bound, and in an
+        undirected graph settles the sources as well.
         """
         directed = self.engine.directed
-        farthest = self.lower if backward or (spread and not directed) else None
+        farthest = self.lower if backward else None
         for batch, reach in self.rounds(self.engine, sources, backward, farthest):
             if not (backward and directed):
                 self.lower[batch] = self.upper[batch] = reach

@@ -19,7 +19,7 @@ from tests.support.graphs import random_weights
 PATH = [(0, 1), (1, 2), (2, 3)]
 
 
-@pytest.mark.parametrize("engine", ["auto", "compiled"])
+@pytest.mark.parametrize("engine", ["auto", "igraph", "compiled"])
 @pytest.mark.parametrize("unit", [1e-9, 1e-18, 1e-305, 1e-320])
 def test_tiny_weights_keep_their_digits(engine, unit):
     g, weights = igraph.Graph(PATH), [1.234567891 * unit, unit, unit]
@@ -28,6 +28,7 @@ def test_tiny_weights_keep_their_digits(engine, unit):
     np.testing.assert_allclose(xd.eccentricity(g, **options), truth, rtol=1e-10)
     np.testing.assert_allclose(xd.diameter(g, **options), truth.max(), rtol=1e-10)
     np.testing.assert_allclose(xd.radius(g, **options), truth.min(), rtol=1e-10)
+    np.testing.assert_allclose(xd.analyze(g, **options).lower, truth, rtol=1e-10)
     assert xd.center(g, **options) == [1]
     assert sorted(xd.get_diameter(g, **options)) == [0, 1, 2, 3]
 

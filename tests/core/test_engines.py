@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from extdiam_igraph.engines.compiled import CompiledEngine
 from extdiam_igraph.engines.native import IgraphEngine
+from extdiam_igraph.engines.searchers import HopSearcher
 from extdiam_igraph.engines.workers import Workers
 from extdiam_igraph.graph.prepared import as_prepared
 from extdiam_igraph.graph.weights import Weights
@@ -59,7 +60,7 @@ def test_what_the_stand_ins_leave_out_is_never_farther(seed, n):
         return
     table = table_of(g)
     targets = np.flatnonzero(np.random.default_rng(seed).random(g.vcount()) < 0.8)
-    kept = targets[undominated(as_prepared(g).adjacency(), targets)]
+    kept = targets[undominated(as_prepared(g)._adjacency(), targets)]
     farthest = [table[:, some].max(axis=1, initial=2) for some in (kept, targets)]
     assert np.array_equal(*farthest)
 
@@ -76,3 +77,17 @@ def test_pairs_keep_every_end_that_no_landmark_covers(seed, n, count, longest):
     for kept, needed in zip(found, (uncovered.any(axis=1), uncovered.any(axis=0)), strict=True):
         assert kept[needed].all()
         assert longest > 15_000 or np.array_equal(kept, needed)
+
+
+@pytest.mark.parametrize("lanes", [1, 64, 512])
+@given(seeds, st.integers(1, 600))
+def test_every_width_of_batch(lanes, seed, n):
+    g = random_graph(seed, n, directed=True)
+    layout = as_prepared(g)._layout("out", None)
+    searcher = HopSearcher(layout.forward, layout.backward, np.zeros(1, np.uint8))
+    table, farthest = (
+        table_of(g, "out")[np.ix_(layout.origin, layout.origin)],
+        np.zeros(n, np.int32),
+    )
+    assert np.array_equal(searcher.sweep(np.arange(n), farthest, lanes)[0], table.max(axis=1))
+    assert np.array_equal(farthest, table.max(axis=0))

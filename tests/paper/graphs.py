@@ -24,7 +24,7 @@ def to_igraph(graph):
 
 
 def adjacency_of(g):
-    return as_prepared(g).adjacency()
+    return as_prepared(g)._adjacency()
 
 
 def part_of(g, goal=Goal.DIAMETER, tolerance=0):

@@ -8,6 +8,8 @@ from extdiam_igraph.jit import compiled, prefetch
 _BOTTOM_UP_SHARE = 12
 #: The vertices on which a bottom-up step is tried first.
 _SAMPLE = 256
+#: A frontier of up to this many vertices, of up to this degree, is followed by a plain loop.
+_THREAD_WIDTH = 4
 #: What starting on a list costs a bottom-up step, in arcs.
 _LIST_STEPS = 3
 
@@ -34,6 +36,12 @@ def breadth_first(
     head, tail, level = 0, 1, 0
     arcs_left, waiting_count, steps = neighbors.size, -1, 0
     while head < tail:
+        if tail - head <= _THREAD_WIDTH:
+            head, tail, level, scanned = _follow_threads(
+                offsets, neighbors, distances, seen, queue, head, tail, level
+            )
+            arcs_left -= scanned
+            steps += scanned
         frontier_arcs = 0
         for place in range(head, tail):
             vertex = queue[at(place)]
@@ -61,6 +69,77 @@ def breadth_first(
         for vertex in range(n):
             distances[vertex] = distances[vertex] if seen[vertex] else -1
     return steps + 2 * tail + n // 8
+
+
+@compiled
+def breadth_first_each(
+    offsets: Indices,
+    neighbors: Indices,
+    back_offsets: Indices,
+    back_neighbors: Indices,
+    sources: Indices,
+    eccentricities: Ints,
+    farthest: Ints,
+    distances: Ints,
+    seen: Indices,
+    queue: Indices,
+    waiting: Indices,
+    staging: Indices,
+    stop: Indices,
+) -> int:
+    """What `sweep_batches` does, one source at a time, for sources that share no work."""
+    steps = 0
+    for turn in range(sources.size):
+        if stop[0]:
+            break
+        steps += breadth_first(
+            offsets, neighbors, back_offsets, back_neighbors, sources[turn] + 0,
+            distances, seen, queue, waiting, staging,
+        )  # fmt: skip
+        reach = distances[sources[turn]]
+        for vertex in range(distances.size):
+            reach = max(reach, distances[vertex])
+            farthest[vertex] = max(farthest[vertex], distances[vertex])
+        eccentricities[turn] = reach
+    return steps
+
+
+@compiled
+def _follow_threads(
+    offsets: Indices,
+    neighbors: Indices,
+    distances: Ints,
+    seen: Indices,
+    queue: Indices,
+    head: int,
+    tail: int,
+    level: int,
+) -> tuple[int, int, int, int]:
+    """Take whole levels while they are thin, as along a path, where branches are predictable.
+
+    Return the next frontier's place in the queue, its level, and the arcs scanned.
+    """
+    scanned = 0
+    while 0 < tail - head <= _THREAD_WIDTH:
+        end = tail
+        for place in range(head, end):
+            if offsets[queue[at(place)] + 1] - offsets[queue[at(place)]] > _THREAD_WIDTH:
+                return head, tail, level, scanned
+        while head < end:
+            vertex = queue[at(head)]
+            distances[vertex] = level
+            head += 1
+            arc = offsets[vertex] + 0
+            while arc < offsets[vertex + 1]:
+                neighbor = neighbors[at(arc)]
+                if not seen[neighbor]:
+                    seen[neighbor] = 1
+                    queue[at(tail)] = neighbor
+                    tail += 1
+                arc += 1
+                scanned += 1
+        level += 1
+    return head, tail, level, scanned
 
 
 @compiled
