@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from extdiam_igraph.engines.choice import is_small
 from extdiam_igraph.engines.workers import Cluster
-from extdiam_igraph.graph.prepared import GraphLike, PreparedGraph, as_prepared, build_igraph
+from extdiam_igraph.graph.foreign import GraphLike, build_igraph
+from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.methods.run import Goal, Progress
 from extdiam_igraph.progress_bar import progress_bar
 from extdiam_igraph.request import Request, check_choice

@@ -12,7 +12,8 @@ import numpy as np
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices
-from extdiam_igraph.graph.prepared import GraphLike, as_prepared, build_igraph, is_igraph
+from extdiam_igraph.graph.foreign import GraphLike, build_igraph, is_igraph
+from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.structure import extremities as extremity_search
 from extdiam_igraph.structure.chordality import is_chordal
 from extdiam_igraph.structure.hyperbolicity import bound_hyperbolicity

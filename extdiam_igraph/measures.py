@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Floats
-from extdiam_igraph.graph.prepared import GraphLike, as_prepared
+from extdiam_igraph.graph.foreign import GraphLike
+from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.methods.run import Goal
 from extdiam_igraph.request import Request

@@ -13,7 +13,7 @@ import numpy as np
 from extdiam_igraph.engines.base import Components, in_original_order
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
-from extdiam_igraph.graph.prepared import GraphLike, is_igraph, is_networkx
+from extdiam_igraph.graph.foreign import GraphLike, is_igraph, is_networkx
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.methods.run import Progress
 

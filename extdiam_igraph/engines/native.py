@@ -12,7 +12,8 @@ from extdiam_igraph.engines.base import Components, Engine
 from extdiam_igraph.engines.choice import Allowance, igraph_search_seconds
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
-from extdiam_igraph.graph.prepared import Mode, PreparedGraph, build_igraph, edge_arrays
+from extdiam_igraph.graph.foreign import build_igraph, edge_arrays
+from extdiam_igraph.graph.prepared import Mode, PreparedGraph
 from extdiam_igraph.graph.weights import Weights, doublings_for_igraph
 
 #: A round of searches should take about this long, since igraph reports no progress within one.

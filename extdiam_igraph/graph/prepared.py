@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import numbers
-import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -13,7 +11,14 @@ import numpy as np
 
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Indices, Ints
+from extdiam_igraph.graph.arrays import Ints
+from extdiam_igraph.graph.foreign import (
+    build_igraph,
+    edge_arrays,
+    is_instance,
+    is_table,
+    unmasked,
+)
 from extdiam_igraph.graph.layout import Layout
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.limits import MAX_EDGES, MAX_VERTICES, check_size
@@ -24,8 +29,6 @@ if TYPE_CHECKING:
 
 #: Which way edges are followed.
 Mode: TypeAlias = Literal["all", "out", "in"]
-#: An igraph or NetworkX graph, a `PreparedGraph`, an Arrow edge table or an (m, 2) array.
-GraphLike: TypeAlias = Any
 
 
 class PreparedGraph:
@@ -73,7 +76,7 @@ class PreparedGraph:
         """
         from extdiam_igraph.graph.ids import encode_ids, ids_from_labels
 
-        if not _is_table(table):
+        if not is_table(table):
             raise InputError(f"A {type(table).__name__} is not an Arrow table. Use prepare.")
         names = table.schema.names
         if len(names) < 2:
@@ -86,7 +89,7 @@ class PreparedGraph:
                 raise InputError(f"nodes must be an array or list of ids, not {nodes!r}.")
             is_arrow = hasattr(nodes, "null_count")
             columns["nodes"] = nodes if is_arrow else ids_from_labels(list(nodes))
-        _check_counts(0, table.num_rows)
+        check_counts(0, table.num_rows)
         ids, (sources, targets, *_) = encode_ids(columns)
         attributes = {name: table.column(i) for i, name in enumerate(names) if i not in ends}
         return cls._unchecked(len(ids), (sources, targets), True, ids, attributes)
@@ -103,12 +106,12 @@ class PreparedGraph:
         attributes: Mapping[str, Any] | None = None,
     ) -> PreparedGraph:
         """Edges between the vertices `0 .. n-1`, which `ids` may name."""
-        sources, targets = _unmasked(sources), _unmasked(targets)
+        sources, targets = unmasked(sources), unmasked(targets)
         is_count = isinstance(n, numbers.Integral) and n >= 0
         if not is_count or sources.ndim != 1 or sources.shape != targets.shape:
             raise InputError("Give a vertex count, and two flat arrays of the same length.")
         n = int(n)
-        _check_counts(n, sources.size)
+        check_counts(n, sources.size)
         for side in (sources, targets):
             if side.size and (side.dtype.kind not in "iu" or side.min() < 0 or side.max() >= n):
                 raise InputError(f"Edge ends must be integers from 0 to {n - 1}.")
@@ -212,66 +215,7 @@ class PreparedGraph:
         return layout
 
 
-def as_prepared(g: GraphLike, nodes: pa.Array | None = None) -> PreparedGraph:
-    """Any accepted graph as a `PreparedGraph`, to be used within the present call."""
-    if _is_table(g):
-        return PreparedGraph.from_table(g, nodes=nodes)
-    if isinstance(g, np.ndarray | list | tuple):
-        return PreparedGraph.from_table(_table_of_pairs(g), nodes=nodes)
-    if nodes is not None:
-        raise InputError(
-            "`nodes` goes with an edge table or array. Add vertices to a graph itself."
-        )
-    if isinstance(g, PreparedGraph):
-        return g
-    if is_igraph(g):
-        return _from_igraph(g)
-    if is_networkx(g):
-        return _from_networkx(g)
-    raise InputError(
-        f"A {type(g).__name__} is not a graph. Give an igraph or NetworkX graph, an Arrow edge "
-        "table or an (m, 2) array; extdiam_connectors.read_graph reads files and databases."
-    )
-
-
-def is_igraph(g: GraphLike) -> bool:
-    return _is_instance(g, "igraph", "Graph")
-
-
-def is_networkx(g: GraphLike) -> bool:
-    return _is_instance(g, "networkx", "Graph")
-
-
-def build_igraph(n: int, tails: Ints, heads: Ints, directed: bool) -> igraph.Graph:
-    """igraph takes pairs of Python integers several times faster than it takes an array."""
-    import igraph
-
-    return igraph.Graph(n, zip(tails.tolist(), heads.tolist(), strict=True), directed=directed)
-
-
-def edge_arrays(g: igraph.Graph) -> tuple[Ints, Ints]:
-    """The tails and heads of an igraph graph's edges."""
-    return _split_pairs(itertools.chain.from_iterable(g.get_edgelist()), g.ecount())
-
-
-def _is_instance(g: GraphLike, package: str, class_name: str) -> bool:
-    """`isinstance` that imports nothing: an object of a package not yet imported cannot exist."""
-    return isinstance(g, getattr(sys.modules.get(package), class_name, ()))
-
-
-def _is_table(g: GraphLike) -> bool:
-    return _is_instance(g, "pyarrow", "Table") or _is_instance(g, "pyarrow", "RecordBatch")
-
-
-def _unmasked(ends: Any) -> Indices:
-    """A plain array. Converting a masked one would take whatever lies under the mask for an id."""
-    if hasattr(ends, "mask") and np.ma.is_masked(ends):
-        row = int(np.argwhere(np.atleast_1d(ends.mask))[0, 0])
-        raise InputError(f"An edge end in row {row + 1} is masked. Fill in or remove such rows.")
-    return np.asarray(ends)
-
-
-def _check_counts(n: int, edges: int) -> None:
+def check_counts(n: int, edges: int) -> None:
     if n > MAX_VERTICES or edges > MAX_EDGES:
         check_size(n, edges)
 
@@ -282,63 +226,6 @@ def _read_ids(n: int, labels: Any, id_type: object) -> pa.Array:
 
     if labels is None:
         return as_arrow(np.arange(n))
-    if _is_instance(labels, "pyarrow", "ChunkedArray"):
+    if is_instance(labels, "pyarrow", "ChunkedArray"):
         return labels.combine_chunks()
-    return labels if _is_instance(labels, "pyarrow", "Array") else ids_from_labels(labels, id_type)
-
-
-def _table_of_pairs(pairs: Any) -> pa.Table:
-    import pyarrow as pa
-
-    from extdiam_igraph.graph.columns import as_arrow
-    from extdiam_igraph.graph.ids import ids_from_labels
-
-    pairs = _unmasked(pairs) if isinstance(pairs, np.ndarray) else np.array(pairs, object)
-    if pairs.shape == (0,):
-        pairs = np.empty((0, 2), np.int64)
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        raise InputError(f"An edge array must have the shape (m, 2), not {pairs.shape}.")
-    if pairs.dtype.kind == "f" and pairs.dtype.itemsize > 8:
-        raise InputError(f"An edge array holds {pairs.dtype}. Store ids as integers or text.")
-    numeric = pairs.dtype.kind in "iuf"
-    sides = [as_arrow(s) if numeric else ids_from_labels(s.tolist()) for s in pairs.T]
-    return pa.Table.from_arrays(sides, names=["source", "target"])
-
-
-def _split_pairs(flat: Any, edges: int) -> tuple[Ints, Ints]:
-    pairs = np.fromiter(flat, np.int32, 2 * edges)
-    return pairs[0::2].copy(), pairs[1::2].copy()
-
-
-class _EdgeAttributes(Mapping[str, Any]):
-    """An igraph graph's edge attributes, each copied only if it is asked for."""
-
-    def __init__(self, g: igraph.Graph) -> None:
-        self._g = g
-
-    def __getitem__(self, name: str) -> Any:
-        return self._g.es[name]
-
-    def __iter__(self) -> Iterator[str]:
-        yield from self._g.edge_attributes()
-
-    def __len__(self) -> int:
-        return len(self._g.edge_attributes())
-
-
-def _from_igraph(g: igraph.Graph) -> PreparedGraph:
-    _check_counts(g.vcount(), g.ecount())
-    names = g.vs["name"] if "name" in g.vertex_attributes() else None
-    id_type = g["id_type"] if "id_type" in g.attributes() else None
-    return PreparedGraph._unchecked(
-        g.vcount(), g, g.is_directed(), names, _EdgeAttributes(g), id_type
-    )
-
-
-def _from_networkx(g: Any) -> PreparedGraph:
-    number = {node: place for place, node in enumerate(g)}
-    edges = list(g.edges(data=True))
-    ends = _split_pairs((number[end] for edge in edges for end in edge[:2]), len(edges))
-    names = {name for _, _, data in edges for name in data}
-    attributes = {name: [data.get(name) for _, _, data in edges] for name in names}
-    return PreparedGraph._unchecked(len(number), ends, g.is_directed(), list(number), attributes)
+    return labels if is_instance(labels, "pyarrow", "Array") else ids_from_labels(labels, id_type)

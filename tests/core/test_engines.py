@@ -9,7 +9,7 @@ from extdiam_igraph.engines.compiled import CompiledEngine
 from extdiam_igraph.engines.native import IgraphEngine
 from extdiam_igraph.engines.searchers import HopSearcher
 from extdiam_igraph.engines.workers import Workers
-from extdiam_igraph.graph.prepared import as_prepared
+from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.domination import undominated
 from extdiam_igraph.methods.landmarks import Landmark

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from benchmarks import classes
 from extdiam_igraph.engines.native import Allowance, IgraphEngine
 from extdiam_igraph.engines.workers import Workers
-from extdiam_igraph.graph.prepared import as_prepared
+from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.methods.part import Goal, Part
 from extdiam_igraph.methods.run import Run
 from extdiam_igraph.structure.modules import maximal_strong_modules
