@@ -54,8 +54,10 @@ def judge_first_row(rows: list[list[str]], reading: Reading, place: str) -> Firs
     options, first = reading.options, rows[0]
     if options.header is not None:
         return FirstRow.HEADER if options.header else FirstRow.DATA
-    if (reading.of_nodes and is_header(first, reading)) or _is_from_pandas(rows):
+    if reading.of_nodes and is_header(first, reading):
         return FirstRow.HEADER
+    if _is_from_pandas(rows):
+        return _guessed_header(reading, place)
     if is_numeric(first[:2]):
         return FirstRow.DATA
     named = [name for name in (options.source_column, options.target_column) if name]
@@ -69,9 +71,7 @@ def judge_first_row(rows: list[list[str]], reading: Reading, place: str) -> Firs
         return FirstRow.HEADER
     has_shape_of_ids = _has_shape_of_ids(rows)
     if numeric_below(rows) or (not has_shape_of_ids and _reads_as_names(rows)):
-        remedy = "" if reading.of_nodes else " Pass --no-header if it is an edge."
-        reading.warn(f"{place} was taken for a header.{remedy}")
-        return FirstRow.HEADER
+        return _guessed_header(reading, place)
     if has_shape_of_ids:
         return FirstRow.DATA
     if reading.of_nodes:
@@ -99,6 +99,12 @@ def recurs(rows: list[list[str]]) -> bool:
     """Tell whether an id of the first row comes again, other than in a copy of that row."""
     ids = set(rows[0][:2]) - {""}
     return any(row != rows[0] and not ids.isdisjoint(row[:2]) for row in rows[1:])
+
+
+def _guessed_header(reading: Reading, place: str) -> FirstRow:
+    remedy = "" if reading.of_nodes else " Pass --no-header if it is an edge."
+    reading.warn(f"{place} was taken for a header.{remedy}")
+    return FirstRow.HEADER
 
 
 def _is_from_pandas(rows: list[list[str]]) -> bool:
