@@ -23,6 +23,11 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 jit.interpreter_budget = 0
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep file contents out of test ids: gzip's hold the time, and all workers must agree."""
+    return f"<{argname}>" if isinstance(val, bytes) else None
+
+
 @pytest.fixture
 def interpreted(monkeypatch):
     """Run the kernels as plain Python, as a new process does on a small graph."""
