@@ -9,7 +9,7 @@ import argparse
 import shutil
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import igraph
@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 import extdiam_igraph as xd
+from benchmarks.harness import best_time, duration, print_header, print_row, require, times
 from extdiam_connectors.neo4j import Neo4jGraph, Neo4jOptions
 from extdiam_connectors.neo4j.cypher import Selection
 from tests.support.neo4j_server import CACHE, VERSION, Neo4jServer, missing_tool
@@ -68,13 +69,8 @@ def imported_store(nodes, arcs):
 
 
 def timed(function, *arguments):
-    start = time.perf_counter()
-    return function(*arguments), time.perf_counter() - start
-
-
-def require(holds, what):
-    if not holds:
-        sys.exit(f"Wrong: {what}")
+    seconds, answer = best_time(partial(function, *arguments), repeats=1)
+    return answer, seconds
 
 
 def sorted_arcs(sources, targets):
@@ -173,13 +169,13 @@ def all_pairs_row(driver, session):
     (ours, our_seconds), (theirs, seconds) = timed(job), timed(cypher)
     require(theirs == {uid: value for uid, value in ours.items() if value}, "all-pairs Cypher")
     size = f"{len(ours):,} nodes, {len(arcs):,} relationships"
-    return size, f"{seconds:.2f} s", f"{our_seconds:.2f} s", f"{seconds / our_seconds:.0f}x"
+    return size, duration(seconds), duration(our_seconds), times(seconds / our_seconds)
 
 
-def print_table(header, rows):
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(row), "|")
-    print(flush=True)
+def print_table(title, columns, rows):
+    print_header(title, columns)
+    for row in rows:
+        print_row(*row)
 
 
 def measure(driver, session, nodes, arcs):
@@ -194,8 +190,9 @@ def measure(driver, session, nodes, arcs):
     expected = igraph.Graph(nodes, zip(*arcs.tolist(), strict=True)).eccentricity(checked.tolist())
     require(all(found[checked].tolist() == expected for found in values.values()), "the values")
     print_table(
+        "The job",
         ["job", "read", "compute", "write"],
-        [[name, *(f"{part:.1f} s" for part in parts)] for name, parts in jobs.items()],
+        [[name, *map(duration, parts)] for name, parts in jobs.items()],
     )
 
     loop = record_loop_seconds(session, relationships)
@@ -205,16 +202,17 @@ def measure(driver, session, nodes, arcs):
         ("pull", "one record per relationship", loop, 0, PULL_TARGET),
         ("write-back", "one transaction per node", singles, 2, WRITE_TARGET),
     ]:
-        ratios = [f"{seconds / parts[part]:.1f}x" for parts in jobs.values()]
-        rows.append([step, peer, f"{seconds:.0f} s", *ratios, f"{target}x"])
-    print_table(["step", "peer", "peer's time", *jobs, "target"], rows)
+        ratios = [times(seconds / parts[part]) for parts in jobs.values()]
+        rows.append([step, peer, duration(seconds), *ratios, f"{target}x"])
+    print_table("Against the plain ways", ["step", "peer", "peer's time", *jobs, "target"], rows)
     print(
-        f"The peers' times are scaled up from at most {SAMPLED_RELATIONSHIPS:,} records and "
+        f"\nThe peers' times are scaled up from at most {SAMPLED_RELATIONSHIPS:,} records and "
         f"{SAMPLED_TRANSACTIONS:,} transactions, on a warm server and the same driver. The first "
-        f"run meets a server just started. igraph checked {CHECKED_BY_IGRAPH} nodes' values.\n"
+        f"run meets a server just started. igraph checked {CHECKED_BY_IGRAPH} nodes' values."
     )
-    print_table(["query", "plan starts from"], plan_rows(session))
+    print_table("Plans", ["query", "plan starts from"], plan_rows(session))
     print_table(
+        "Against Cypher alone",
         ["small graph", "all-pairs Cypher", "read and compute", "ratio"],
         [all_pairs_row(driver, session)],
     )
@@ -230,7 +228,7 @@ def main():
     arcs = social_graph(nodes, relationships)
     print(
         f"Neo4j Community {VERSION}, 1 GB heap, 256 MB page cache; a generated social graph of "
-        f"{nodes:,} nodes and {relationships:,} relationships.\n"
+        f"{nodes:,} nodes and {relationships:,} relationships."
     )
     with tempfile.TemporaryDirectory() as home:
         shutil.copytree(imported_store(nodes, arcs), Path(home, "data"))

@@ -1,7 +1,6 @@
 """Does the paper's machinery scale as the paper says? `python -m benchmarks.paper`"""
 
 import argparse
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -11,6 +10,7 @@ import numpy as np
 import extdiam_igraph as xd
 from benchmarks import classes
 from benchmarks.classes import Graph
+from benchmarks.harness import best_time, print_header, print_row, require
 from extdiam_igraph import jit
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.layout import Layout
@@ -37,17 +37,6 @@ BY_VERTICES: dict[str, Callable[[int, int], Graph]] = {
     "6-polygon": lambda n, seed: classes.polygon(n, seed=seed),
 }
 VERTEX_COUNTS = (400, 1000, 2000, 4000)
-REPEATS = 3
-
-
-def best_seconds(job: Callable[[], object]) -> float:
-    """Processor time: the least of a few runs, which leaves out a compile."""
-    seconds = []
-    for _ in range(REPEATS):
-        started = time.process_time()
-        job()
-        seconds.append(time.process_time() - started)
-    return min(seconds)
 
 
 def largest_component(graph: Graph) -> Adjacency:
@@ -72,7 +61,7 @@ def check_modules(graph: Adjacency, labels: np.ndarray, leaders: np.ndarray) -> 
     tags = np.random.default_rng(0).integers(0, 2**63, graph.n, dtype=np.uint64)
     outside = labels[graph.tails()] != labels[graph.neighbors]
     sums = np.add.reduceat(tags[graph.neighbors] * outside, graph.offsets[:-1])
-    check(np.array_equal(sums, sums[leaders][labels]), "a part of the quotient is not a module")
+    require(np.array_equal(sums, sums[leaders][labels]), "a part of the quotient is not a module")
 
 
 def nanoseconds_per_edge(graph: Adjacency) -> list[float]:
@@ -80,25 +69,23 @@ def nanoseconds_per_edge(graph: Adjacency) -> list[float]:
     modules = maximal_strong_modules(graph)
     check_modules(graph, modules.labels, modules.representatives())
     prime = graph.induced(modules.representatives())
-    check(maximal_strong_modules(prime).count == prime.n, "the quotient has a module")
+    require(maximal_strong_modules(prime).count == prime.n, "the quotient has a module")
     from_start = distances_from(prime, np.array([0]))
     for end in (last_visited(prime, 0), extremity_step(prime, from_start)):
-        check(from_start[end] == from_start.max(), "an extremity is not a farthest vertex")
-        check(is_extremity(prime, end), "a vertex found is not an extremity")
+        require(from_start[end] == from_start.max(), "an extremity is not a farthest vertex")
+        require(is_extremity(prime, end), "a vertex found is not an extremity")
     jobs = [
         (graph, partial(distances_from, graph, np.array([0]))),
         (graph, partial(last_visited, graph, 0)),
         (graph, partial(maximal_strong_modules, graph)),
         (prime, partial(extremity_step, prime, from_start)),
     ]
-    return [best_seconds(job) * 2e9 / subject.arcs for subject, job in jobs]
+    return [best_time(job)[0] * 2e9 / subject.arcs for subject, job in jobs]
 
 
 def print_scaling(edges: int) -> None:
-    print("Nanoseconds an edge, and in brackets their growth at ten times the size.")
-    print("The plain BFS shows how much of that is the cache.\n")
-    print("| graph | vertices | edges | plain BFS | LexBFS | quotient | extremity step |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    columns = ["graph", "vertices", "edges", "plain BFS", "LexBFS", "quotient", "extremity step"]
+    print_header("Nanoseconds an edge, and their growth at ten times the size", columns)
     for name, generate in BY_EDGES.items():
         before = None
         for size in (edges // 10, edges):
@@ -107,7 +94,7 @@ def print_scaling(edges: int) -> None:
             cells = [f"{cost:.1f}" for cost in costs]
             if before is not None:
                 cells = [f"{a:.1f} ({a / b:.2f}x)" for a, b in zip(costs, before, strict=True)]
-            print_row(name, f"{graph.n:,}", f"{graph.arcs // 2:,}", *cells)
+            print_row(name, graph.n, graph.arcs // 2, *cells)
             before = costs
 
 
@@ -125,9 +112,8 @@ def true_diameter(graph: Graph) -> int:
 
 
 def print_searches(seeds: int) -> None:
-    print(f"Searches of the extremity method for the diameter: median (range) of {seeds} graphs.\n")
-    print_row("class", *(f"{n:,} vertices" for n in VERTEX_COUNTS))
-    print("|---|" + "--:|" * len(VERTEX_COUNTS))
+    title = f"Searches of the extremity method for the diameter: median (range) of {seeds} graphs"
+    print_header(title, ["class", *(f"{n:,} vertices" for n in VERTEX_COUNTS)])
     for name, generate in BY_VERTICES.items():
         cells = []
         for n in VERTEX_COUNTS:
@@ -136,19 +122,10 @@ def print_searches(seeds: int) -> None:
                 graph = generate(n, seed)
                 prepared = xd.PreparedGraph.from_indices(n, *graph[1].T, directed=False)
                 result = xd.analyze(prepared, "diameter", method="extremity", engine="compiled")
-                check(result.diameter == true_diameter(graph), f"wrong diameter on {name}")
+                require(result.diameter == true_diameter(graph), f"the diameter of {name}")
                 counts.append(result.searches)
             cells.append(f"{np.median(counts):.0f} ({min(counts)}-{max(counts)})")
         print_row(name, *cells)
-
-
-def print_row(*cells: str) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def check(holds: object, fault: str) -> None:
-    if not holds:
-        raise SystemExit(f"Check failed: {fault}.")
 
 
 def main() -> None:
@@ -158,7 +135,6 @@ def main() -> None:
     arguments = parser.parse_args()
     jit.interpreter_budget = 0
     print_scaling(arguments.edges)
-    print()
     print_searches(arguments.seeds)
 
 

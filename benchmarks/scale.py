@@ -1,12 +1,14 @@
 """Whole processes on 10 and 100 million edges, threads, tiny graphs and start-up."""
 
 import argparse
+import itertools
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import timeit
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -100,16 +102,22 @@ def _search_seconds(graph: xd.PreparedGraph) -> float:
 
 
 def threads() -> None:
-    print_header("Threads, where batches dominate", ["graph", "one", "two", "ratio"])
-    graphs = {"hypercube": networks.hypercube(16)}
+    print_header("Threads, where batches dominate", ["graph", "method", "one", "two", "ratio"])
+    graphs = {"hypercube": networks.hypercube(15)}
     if harness.REAL_GRAPHS.is_dir():
         graphs["p2p-Gnutella31"] = harness.real_graph("p2p-Gnutella31")[0]
-    for name, (_, edges) in graphs.items():
-        run = partial(xd.analyze, xd.prepare(edges), engine="compiled")
-        run()
-        (one, first), (two, second) = (best_time(partial(run, threads=count)) for count in (1, 2))
-        require(np.array_equal(first.lower, second.lower), name)
-        print_row(name, duration(one), duration(two), f"{one / two:.2f}x")
+    for (name, (_, edges)), method in itertools.product(graphs.items(), ["exhaustive", "auto"]):
+        run = partial(xd.analyze, xd.prepare(edges), method=method, engine="compiled")
+        calls = [partial(run, threads=count) for count in (1, 2)]
+        require(np.array_equal(calls[0]().lower, calls[1]().lower), name)
+        one, two = _best_in_turns(calls, 9)
+        print_row(name, f"`{method}`", duration(one), duration(two), f"{one / two:.2f}x")
+
+
+def _best_in_turns(calls: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+    """The best time of each call. Taking turns spreads a machine's slow spells over all of them."""
+    seconds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(rounds)]
+    return [min(each) for each in zip(*seconds, strict=True)]
 
 
 def tiny_graphs() -> None:
@@ -130,9 +138,8 @@ def _added_seconds(g: igraph.Graph, name: str, weights: Any) -> float:
         partial(getattr(g, name), weights=weights),
     )
     require(np.allclose(calls[0](), calls[1](), 1e-9), name)
-    rounds = [[timeit.timeit(call, number=1) for call in calls] for _ in range(200)]
-    ours, theirs = np.min(rounds, axis=0)
-    return float(ours - theirs)
+    ours, theirs = _best_in_turns(calls, 200)
+    return ours - theirs
 
 
 def start_up(folder: Path) -> None:

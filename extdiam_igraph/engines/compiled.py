@@ -21,7 +21,7 @@ from extdiam_igraph.graph.strong import strong_components
 from extdiam_igraph.limits import memory_available
 
 #: Modelled seconds for a step that a kernel counts, by the sources that share the step.
-_STEP_SECONDS = {1: 1.6e-9, NARROW_LANES: 2.0e-9, WIDE_LANES: 3.2e-9}
+_STEP_SECONDS = {1: 1.6e-9, NARROW_LANES: 2.0e-9, WIDE_LANES: 2.2e-9}
 #: What one pass of a batch over the graph costs, in single searches.
 _PASS_SEARCHES = {NARROW_LANES: 1.3, WIDE_LANES: 2.5}
 _DIJKSTRA_STEP_SECONDS = 18e-9

@@ -46,10 +46,10 @@ class Workers:
             raise OutOfTime
 
     def run(self, jobs: Sequence[Callable[[], Outcome]], seconds_each: float) -> list[Outcome]:
-        """The outcomes of at most `threads` jobs, run side by side where that pays."""
+        """The outcomes of `jobs`, run up to `threads` at a time where that pays."""
         if seconds_each < _HANDOFF_SECONDS:
             return [job() for job in jobs]
-        own = jobs[:1] if seconds_each < _BLOCKING_SECONDS else []
+        own = jobs[:1] if seconds_each < _BLOCKING_SECONDS and len(jobs) <= self.threads else []
         if len(own) == len(jobs):
             return [job() for job in own]
         self._pool = self._pool or ThreadPoolExecutor(self.threads)

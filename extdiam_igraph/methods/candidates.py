@@ -11,7 +11,6 @@ from extdiam_igraph.methods.part import Goal, Part
 
 #: Modelled seconds for the NumPy calls of one pass, and for each vertex that it looks at.
 _CALLS_SECONDS, _LOOKUP_SECONDS = 15e-6, 1.5e-9
-_COMPARISON_SECONDS = 1.2e-9
 
 
 class Candidates:
@@ -119,9 +118,9 @@ class Candidates:
 
     def prune_pairs(self, seconds: float) -> None:
         """Apply all landmarks together, comparing for about `seconds` at most."""
-        from extdiam_igraph.methods.pairs import uncovered_ends
+        from extdiam_igraph.methods.pairs import COMPARISON_SECONDS, uncovered_ends
 
-        part, budget = self.part, int(seconds / _COMPARISON_SECONDS)
+        part, budget = self.part, int(seconds / COMPARISON_SECONDS)
         self.spent += self.pairs_seconds
         self.landmarks.note_use()
         still, live, steps = uncovered_ends(
@@ -131,9 +130,10 @@ class Candidates:
             self.targets,
             part.longest + part.tolerance,
             budget,
+            part.run.workers,
             symmetric=self.symmetric,
         )
-        self.spent += steps * _COMPARISON_SECONDS
+        self.spent += steps * COMPARISON_SECONDS
         self._keep(still, live)
 
     def drop_dominated(self) -> None:

@@ -3,14 +3,20 @@
 One landmark seldom serves all pairs: on a road map, the way to each far corner needs its own.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from extdiam_igraph.engines.kernels.dominance import FAN, fill_boxes, fill_column, mark_exceeded
+from extdiam_igraph.engines.workers import Workers
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.methods.landmarks import MOST_LANDMARKS, Landmark
 
+#: Modelled seconds for one comparison of two profiles.
+COMPARISON_SECONDS = 1.2e-9
+#: The queries are cut into this many shares whatever the threads, so that a run's choices repeat.
+_SHARES = 2
 #: Distances are scaled to at most this, to fit 16 bits.
 _LARGEST = 15_000
 #: Profiles are filled this many at a time, which stay in cache from column to column.
@@ -25,6 +31,7 @@ def uncovered_ends(
     targets: Indices,
     longest: float,
     budget: int,
+    workers: Workers,
     *,
     symmetric: bool,
 ) -> tuple[Mask, Mask, int]:
@@ -38,11 +45,12 @@ def uncovered_ends(
     slacks = _profiles([mark.inward for mark in landmarks], sources, enough, scale, unused=-1)
     reaches = _profiles([mark.outward for mark in landmarks], targets, 0, scale, unused=0)
     np.negative(reaches, out=reaches)
-    open_sources, steps = _exceeded(slacks, reaches, budget)
+    open_sources, steps = _exceeded(slacks, reaches, budget, workers)
     if symmetric:
         return open_sources, open_sources, steps
     slacks = slacks[open_sources]
-    open_targets, more = _exceeded(np.invert(reaches, reaches), np.invert(slacks, slacks), budget)
+    mirrored = np.invert(reaches, reaches), np.invert(slacks, slacks)
+    open_targets, more = _exceeded(*mirrored, budget, workers)
     return open_sources, open_targets, steps + more
 
 
@@ -60,14 +68,20 @@ def _profiles(
     return profiles
 
 
-def _exceeded(queries: Indices, rows: Indices, budget: int) -> tuple[Mask, int]:
+def _exceeded(queries: Indices, rows: Indices, budget: int, workers: Workers) -> tuple[Mask, int]:
     """Whether some row is greater than each query in every column."""
     exceeded = np.full(len(queries), len(rows) > 0)
     if not len(rows):
         return exceeded, 0
     boxes = _boxes(rows)
-    words = [table.view(np.uint64) for table in (queries, rows, boxes, _boxes(boxes))]
-    return exceeded, mark_exceeded(words[0], words[1], words[2], words[3], exceeded, budget)
+    tree = [table.view(np.uint64) for table in (rows, boxes, _boxes(boxes))]
+    shares = (np.array_split(each, _SHARES) for each in (queries.view(np.uint64), exceeded))
+    jobs = [
+        partial(mark_exceeded, share, tree[0], tree[1], tree[2], marks, budget // _SHARES)
+        for share, marks in zip(*shares, strict=True)
+    ]
+    most = min(budget, len(queries) * len(boxes)) // _SHARES
+    return exceeded, sum(workers.run(jobs, most * COMPARISON_SECONDS))
 
 
 def _boxes(rows: Indices) -> Indices:
