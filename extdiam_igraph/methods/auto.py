@@ -11,13 +11,15 @@ from extdiam_igraph.methods.bounds import Bounding
 from extdiam_igraph.methods.part import Goal, Part
 
 #: Modelled seconds for each arc: of one of the paper's steps, and of the quotient.
-_STEP_SECONDS, _QUOTIENT_SECONDS = 2e-9, 15e-9
+_STEP_SECONDS, _QUOTIENT_SECONDS = 4e-9, 30e-9
 #: A vertex costs as much as this many arcs.
-_VERTEX_ARCS = 10
+_VERTEX_ARCS = 3
 #: The paper's share of the time. Its first steps, which suffice if alpha is small, get more.
 _SHARE, _EARLY_SHARE, _EARLY_STEPS = 0.05, 0.6, 80
 #: What the igraph engine adds to the price of the quotient, which needs Numba on a large graph.
 _LOADING_SECONDS = 0.7
+#: Bounding first spends this share of that price, so that a quotient made in vain costs little.
+_FIRST_LOOK = 0.5
 #: Bounding has stalled if this share of the work is left: at the first look, and after that each
 #: time that its time has doubled.
 _FIRST_STALL_SHARE, _STALL_SHARE = 0.8, 0.5
@@ -48,7 +50,7 @@ def _seconds(part: Part, per_arc: float) -> float:
 
 def _stalls(bounding: Bounding, steps: Iterator[None], price: float) -> bool:
     """Take steps until they are done, or stuck with far more than `price` left to do."""
-    checked_at, stuck_above = price / 4, _FIRST_STALL_SHARE * bounding.candidates.fewest
+    checked_at, stuck_above = _FIRST_LOOK * price, _FIRST_STALL_SHARE * bounding.candidates.fewest
     for _ in steps:
         if bounding.spent < checked_at:
             continue

@@ -1,5 +1,6 @@
 """Each method run to its end on prime graphs, with no other method to help it."""
 
+import igraph
 import numpy as np
 import pytest
 from hypothesis import given
@@ -139,3 +140,17 @@ def test_a_diameter_that_only_one_pair_attains():
 )
 def test_diameters_that_are_found_late(edges):
     check_methods(graphs.to_igraph((0, np.array([e.split("-") for e in edges.split()], int))))
+
+
+@pytest.mark.parametrize("method", [extremity, dominating_target])
+def test_path_vertices_with_closed_neighborhoods_cost_no_round(method, monkeypatch):
+    part, rounds = graphs.part_of(igraph.Graph.Ring(1001)), []
+    part.search(0)
+    part.upper[10:] = 500
+    around = extremity.largest_eccentricity_around
+    monkeypatch.setattr(
+        extremity, "largest_eccentricity_around", lambda *a: rounds.append(a) or around(*a)
+    )
+    finish(method.steps(part))
+    assert part.upper.max() == 500
+    assert 0 < len(rounds) <= 12

@@ -6,7 +6,7 @@ import numpy as np
 
 from extdiam_igraph.methods.paper.extremity import (
     DIAMETER_CUT_OFF,
-    largest_eccentricity_around,
+    largest_eccentricity_along,
     search_those_still_open,
 )
 from extdiam_igraph.methods.part import Part
@@ -23,8 +23,7 @@ def steps(part: Part) -> Iterator[None]:
     yield from join_neighborhoods_of_extremities(part, tree)
     picked, is_path = yield from greedy_cover(part, tree)
     ends = yield from cut_off_paths(part, tree, picked[is_path], DIAMETER_CUT_OFF)
-    for vertex in ends.tolist():
-        yield from largest_eccentricity_around(part, vertex)
+    yield from largest_eccentricity_along(part, ends)
     for vertex in picked[~is_path].tolist():
         yield from search_those_still_open(part, np.append(vertex, part.adjacency.of(vertex)))
     part.cap(part.longest)

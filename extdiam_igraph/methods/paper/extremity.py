@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Ints
+from extdiam_igraph.jit import kernel
 from extdiam_igraph.methods.part import Goal, Part
 from extdiam_igraph.structure.extremities import discard_stood_for, farthest_extremity_outside
 from extdiam_igraph.structure.hyperbolicity import cut_off_paths
@@ -26,8 +27,7 @@ def steps(part: Part) -> Iterator[None]:
     if part.goal is Goal.DIAMETER:
         # The paths dominate, so an end of a diameter is in N[u] for a u on one of them.
         ends = yield from cut_off_paths(part, tree, tips, DIAMETER_CUT_OFF)
-        for vertex in ends.tolist():
-            yield from largest_eccentricity_around(part, vertex)
+        yield from largest_eccentricity_along(part, ends)
         part.cap(part.longest)
 
 
@@ -51,6 +51,14 @@ def eccentricities_within_one(part: Part, tree: PathTree, ends: Ints) -> Iterato
         part.search(vertex)
         yield
     np.minimum(part.upper, part.lower + 1, out=part.upper)
+
+
+def largest_eccentricity_along(part: Part, ends: Ints) -> Iterator[None]:
+    """Settle the neighbourhood of each of `ends`, passing over those that are already closed."""
+    graph = part.adjacency.offsets, part.adjacency.neighbors
+    while (place := _first_near_open(*graph, ends, part.upper, part.longest)) < ends.size:
+        yield from largest_eccentricity_around(part, int(ends[place]))
+        ends = ends[place + 1 :]
 
 
 def largest_eccentricity_around(part: Part, vertex: int) -> Iterator[None]:
@@ -101,3 +109,14 @@ def _still_open(part: Part, vertices: Ints) -> Ints:
     """Those that might be an end of a longer distance than any seen."""
     still_open: Ints = vertices[part.upper[vertices] > part.longest]
     return still_open
+
+
+@kernel
+def _first_near_open(offsets: Ints, neighbors: Ints, ends: Ints, upper: Ints, longest: int) -> int:
+    for place, vertex in enumerate(ends):
+        highest = upper[vertex]
+        for arc in range(offsets[vertex], offsets[vertex + 1]):
+            highest = max(highest, upper[neighbors[arc]])
+        if highest > longest:
+            return place
+    return ends.size
