@@ -13,6 +13,8 @@ from extdiam_igraph.methods.part import Goal, Part
 _OPENING_ROUNDS = 2
 #: More such rounds for a diameter, which they settle on most real networks.
 _DIAMETER_ROUNDS = 3
+#: For up to this many candidates, the dearer rules cost less than one of those rounds.
+_FEW = 64
 #: Batches finish the work once that costs at most this share of the time so far.
 _FINISH_SHARE = 1.0
 #: A move that is not the best may still take this share of the time, in case it has become so.
@@ -89,6 +91,7 @@ class Bounding:
         candidates.prune()
         yield
         for _ in range(_DIAMETER_ROUNDS if candidates.symmetric else 0):
+            self._prune_few()
             if candidates.fewest:
                 self._moves.squeeze()
                 candidates.prune()
@@ -137,6 +140,14 @@ class Bounding:
         # Batches shrink the smaller set evenly: their rate is 1 / finishing.
         wins = best.rate * finishing > (_SINGLES_HANDICAP if shared else 1)
         return best if wins or self.spent < _TRIAL_SHARE * finishing else None
+
+    def _prune_few(self) -> None:
+        candidates = self.candidates
+        if not 0 < candidates.fewest <= _FEW:
+            return
+        if self._may_dominate:
+            candidates.drop_dominated()
+        candidates.prune_few(self._moves.outer_rows)
 
     def _prune_harder(self) -> None:
         """Run the dearer rules once the searches have cost as much, if much is left to do."""

@@ -1,10 +1,11 @@
 """The vertices whose eccentricity is open, and the far ends that could still decide it."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Indices, Mask
+from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.methods.domination import undominated
 from extdiam_igraph.methods.landmarks import Landmarks
 from extdiam_igraph.methods.part import Goal, Part
@@ -135,6 +136,19 @@ class Candidates:
         )
         self.spent += steps * COMPARISON_SECONDS
         self._keep(still, live)
+
+    def prune_few(self, rows: Iterable[Lengths]) -> None:
+        """For a diameter with few candidates, try each pair on each landmark and each of `rows`.
+
+        A row from an outer vertex covers the pairs that lie at its own end of the graph.
+        """
+        rows = *rows, *(landmark.outward for landmark in self.landmarks.kept)
+        apart = np.array([row[self.sources] for row in rows])
+        detours = (apart[:, :, None] + apart[:, None, :]).min(axis=0)
+        np.fill_diagonal(detours, 0)
+        still = detours.max(axis=1) > self.part.enough()
+        self.spent += 2 * _CALLS_SECONDS
+        self._keep(still, still)
 
     def drop_dominated(self) -> None:
         """Drop the targets that another stands for. For hops in an undirected graph."""

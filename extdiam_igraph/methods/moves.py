@@ -1,5 +1,6 @@
 """The ways to pick the next sources. A poor pick costs time, and never changes an answer."""
 
+from collections import deque
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,6 +16,7 @@ _SMALL_WORLD = 12
 #: Steps through a list so that picks never fall into a pattern: the golden ratio.
 _STRIDE = 0.6180339887
 _SAMPLE = 256
+_OUTER_ROWS = 4
 
 
 class Moves:
@@ -27,7 +29,8 @@ class Moves:
         self._pivots = pivots
         self._seeks_longest = self._part.goal in (Goal.DIAMETER, Goal.PERIPHERY)
         self._were_landmarks: set[int] = set()
-        self._last_outer: Lengths | None = None
+        #: The distances from the last few outer vertices, newest last.
+        self.outer_rows: deque[Lengths] = deque(maxlen=_OUTER_ROWS if candidates.symmetric else 1)
         self._picks = 0
         #: How much the distances from one vertex typically differ.
         self.spread = float("inf")
@@ -46,7 +49,8 @@ class Moves:
         The outer one is also chosen to be far from the previous outer one, and the central one to
         be near it: such a vertex is the likeliest to close that one's neighbours.
         """
-        part, sources, last = self._part, self._candidates.sources, self._last_outer
+        part, sources = self._part, self._candidates.sources
+        last = self.outer_rows[-1] if self.outer_rows else None
         among = slice(None) if sources.size == part.n else sources
         outwardness = part.upper[among] if last is None else last[among] + 2 * part.upper[among]
         picks = [int(sources[(outwardness * part.is_open(among)).argmax()])]
@@ -56,7 +60,8 @@ class Moves:
             inwardness[[*self._were_landmarks, *picks]] = inwardness.max()
             picks.append(self._best_connected(np.flatnonzero(inwardness == inwardness.min())))
         picks = list(dict.fromkeys(picks))
-        self._last_outer, *inner = self._search_back(picks)
+        outer, *inner = self._search_back(picks)
+        self.outer_rows.append(outer)
         for vertex, row in zip(picks[1:], inner, strict=True):
             self._keep(vertex, row, row)
 
