@@ -25,7 +25,7 @@ GENERATED: dict[str, Callable[[], Graph]] = {
     "cycle": partial(classes.cycle_power, 20_000),
     "hypercube": partial(networks.hypercube, 14),
 }
-#: All their vertices are alike, so no bound helps.
+#: All their vertices are alike, which is the worst case for the classic bounds.
 _AGAINST_IGRAPH = ["cycle", "hypercube"]
 #: A forced method is stopped once it has taken this many times as long as `auto`.
 _PATIENCE = 5
@@ -64,8 +64,8 @@ def compare_methods(all_graphs: dict[str, Graph], goal: str) -> None:
 
 
 def compare_with_igraph(all_graphs: dict[str, Graph]) -> None:
-    print_header("Where no bound helps", ["graph", "`xd.diameter(g)`", "`g.diameter()`", "ratio"])
-    for name in all_graphs.keys() & _AGAINST_IGRAPH:
+    print_header("Graphs whose vertices are all alike", ["graph", "`xd.diameter(g)`", "`g.diameter()`", "ratio"])
+    for name in sorted(all_graphs.keys() & _AGAINST_IGRAPH):
         g = harness.to_igraph(all_graphs[name])
         (ours, found), (theirs, expected) = (
             best_time(partial(xd.diameter, g)),

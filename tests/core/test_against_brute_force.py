@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import extdiam_igraph as xd
@@ -113,16 +113,18 @@ def test_diameter_pair_and_path(engine, seed, n, is_directed, directed, unconn, 
 
 @pytest.mark.parametrize("engine", [*ENGINES, "auto"])
 @given(seeds, sizes, st.booleans(), modes, weight_kinds, methods)
+@example(14949, 201, True, "out", "float", "auto")  # Rounding takes one value just out of a tie.
 def test_eccentricity_radius_center_and_periphery(engine, seed, n, directed, mode, kind, method):
     g = random_graph(seed, n, directed)
     weights = random_weights(seed, kind, g.ecount())
     options = {"mode": mode, "weights": weights, "engine": engine, "method": method}
     truth = brute_force(g, mode, weights)
-    assert xd.eccentricity(g, **options) == pytest.approx(truth.tolist(), rel=1e-9)
+    values = np.array(xd.eccentricity(g, **options))
+    assert values.tolist() == pytest.approx(truth.tolist(), rel=1e-10)
     assert xd.radius(g, **options) == pytest.approx(min(truth, default=math.nan), nan_ok=True)
     tie = 1e-9 if kind in ("decimal", "float") else 0
-    least, most = truth.min(initial=math.inf), truth.max(initial=0)
-    assert xd.center(g, **options) == np.flatnonzero(truth * (1 - tie) <= least).tolist()
-    assert xd.periphery(g, **options) == np.flatnonzero(truth >= most * (1 - tie)).tolist()
+    least, most = values.min(initial=math.inf), values.max(initial=0)
+    assert xd.center(g, **options) == np.flatnonzero(values * (1 - tie) <= least).tolist()
+    assert xd.periphery(g, **options) == np.flatnonzero(values >= most * (1 - tie)).tolist()
     some = np.random.default_rng(seed).integers(0, n, seed % n).tolist() if n else []
     assert xd.eccentricity(g, some, **options) == pytest.approx(truth[some].tolist(), rel=1e-9)
