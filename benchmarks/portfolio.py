@@ -64,7 +64,10 @@ def compare_methods(all_graphs: dict[str, Graph], goal: str) -> None:
 
 
 def compare_with_igraph(all_graphs: dict[str, Graph]) -> None:
-    print_header("Graphs whose vertices are all alike", ["graph", "`xd.diameter(g)`", "`g.diameter()`", "ratio"])
+    print_header(
+        "Graphs whose vertices are all alike",
+        ["graph", "`xd.diameter(g)`", "`g.diameter()`", "ratio"],
+    )
     for name in sorted(all_graphs.keys() & _AGAINST_IGRAPH):
         g = harness.to_igraph(all_graphs[name])
         (ours, found), (theirs, expected) = (
