@@ -58,7 +58,7 @@ def main():
         run("diameter", path, "--engine", "compiled")
         run("eccentricity", path, "--engine", "compiled")
 
-        # On a long cycle bounds settle nothing and batches do not pay: searches run one by one.
+        # On a long cycle bounds settle little and batches do not pay: searches run one by one.
         ring = np.arange(VERTICES // 6)
         save(path, np.array([ring, np.roll(ring, 1)]))
         run("eccentricity", path, "--engine", "compiled")
