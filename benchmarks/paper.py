@@ -13,7 +13,7 @@ from benchmarks.classes import Graph
 from benchmarks.harness import best_time, print_header, print_row, require
 from extdiam_igraph import jit
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.layout import Layout
+from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.structure.extremities import (
     discard_stood_for,
     farthest_extremity_outside,

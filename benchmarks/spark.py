@@ -91,8 +91,8 @@ def against_graphframes(session: Any, name: str = "email-Enron") -> None:
     """The two steps that bounding is made of, each from the Parquet file or its cached edges."""
     from graphframes import GraphFrame
 
-    from extdiam_igraph.engines.partitioned import PartitionedEngine
-    from extdiam_igraph.engines.workers import Workers
+    from extdiam_igraph.engines.partitioned.partitioned_engine import PartitionedEngine
+    from extdiam_igraph.runtime.workers import Workers
 
     path = REAL_GRAPHS / f"{name}.parquet"
     clock = [time.perf_counter()]

@@ -10,24 +10,20 @@ from typing import TYPE_CHECKING, Any
 from extdiam_igraph.errors import InputError
 
 if TYPE_CHECKING:
-    from extdiam_igraph.api import analyze, prepare
-    from extdiam_igraph.blocks import (
+    from extdiam_igraph.api.analysis import analyze, prepare
+    from extdiam_igraph.api.building_blocks import (
         extremities,
         hyperbolicity_bound,
         is_extremity,
         lex_bfs,
         quotient,
     )
-    from extdiam_igraph.distances.distribution import Distribution
-    from extdiam_igraph.distances.functions import (
+    from extdiam_igraph.api.distance_functions import (
         average_path_length,
         distance_distribution,
         path_length_hist,
     )
-    from extdiam_igraph.distances.progress import SourceProgress
-    from extdiam_igraph.graph.partitioned import PartitionedGraph
-    from extdiam_igraph.graph.prepared import PreparedGraph
-    from extdiam_igraph.measures import (
+    from extdiam_igraph.api.igraph_functions import (
         center,
         diameter,
         eccentricity,
@@ -36,8 +32,12 @@ if TYPE_CHECKING:
         periphery,
         radius,
     )
-    from extdiam_igraph.methods.run import Progress
-    from extdiam_igraph.result import Result
+    from extdiam_igraph.graph.partitioned import PartitionedGraph
+    from extdiam_igraph.graph.prepared import PreparedGraph
+    from extdiam_igraph.measures.distribution import Distribution
+    from extdiam_igraph.measures.result import Result
+    from extdiam_igraph.methods.state import Progress
+    from extdiam_igraph.runtime.progress import SourceProgress
 
 __version__ = "0.1.0"
 __all__ = [
@@ -70,12 +70,12 @@ __all__ = [
 _HOMES = (
     "graph.prepared",
     "graph.partitioned",
-    "methods.run",
-    "measures",
-    "result",
-    "api",
-    "distances.functions",
-    "blocks",
+    "methods.state",
+    "api.igraph_functions",
+    "measures.result",
+    "api.analysis",
+    "api.distance_functions",
+    "api.building_blocks",
 )
 
 if not TYPE_CHECKING:

@@ -46,9 +46,11 @@ def test_the_readmes_commands_on_a_file(tmp_path):
     }
 
 
-@pytest.mark.parametrize("module", ["api", "blocks", "measures", "distances.functions"])
+@pytest.mark.parametrize(
+    "module", ["analysis", "building_blocks", "igraph_functions", "distance_functions"]
+)
 def test_docstring_examples(module):
-    failed, tried = doctest.testmod(importlib.import_module(f"extdiam_igraph.{module}"))
+    failed, tried = doctest.testmod(importlib.import_module(f"extdiam_igraph.api.{module}"))
     assert (failed, tried > 0) == (0, True)
 
 

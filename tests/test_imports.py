@@ -7,7 +7,7 @@ import extdiam_connectors
 import extdiam_igraph
 
 #: Each may import those before it. The modules that are not listed form the API layer.
-LAYERS = ["errors", "jit", "limits", "graph", "engines", "structure", "methods", "api", "cli"]
+LAYERS = ["errors", "jit", "runtime", "graph", "engines", "structure", "methods", "api", "cli"]
 
 
 def imports_of(package):
@@ -40,10 +40,9 @@ def test_the_connectors_import_only_the_public_names_the_limits_and_what_columns
             allowed = [
                 *extdiam_igraph.__all__,
                 "errors",
-                "limits",
+                "runtime",
                 "graph.columns",
-                "graph.parallel",
-                "graph.streaming",
+                "graph.build.streaming",
                 "graph.foreign",
                 "graph.tabular",
             ]

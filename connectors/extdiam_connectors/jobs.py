@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import extdiam_igraph as xd
 from extdiam_connectors.errors import ConnectorError
 from extdiam_connectors.measure import DISTANCES, Measured, measure, table_of
-from extdiam_igraph.graph import parallel
+from extdiam_igraph.runtime import parallel
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -136,7 +136,7 @@ class Job:
                 loaded = database.load(self.monitor.count)
             else:
                 from extdiam_connectors.edges import load_table
-                from extdiam_igraph.graph.streaming import Use
+                from extdiam_igraph.graph.build.streaming import Use
 
                 weighted = self.table is not None and self.table.weight is not None
                 use = Use.of(self.settings, weighted=weighted)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from extdiam_igraph.cli import console
 from extdiam_igraph.cli.checks import check
-from extdiam_igraph.cli.options import Options
+from extdiam_igraph.cli.options import Options, as_flag
 from extdiam_igraph.cli.parser import parse
-from extdiam_igraph.errors import InputError
+from extdiam_igraph.errors import InputError, spelling
 
 OUTSIDE_FAILURE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -14,7 +14,8 @@ OUTSIDE_FAILURE, BAD_INPUT, INTERRUPTED = 1, 2, 130
 def run(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command line, and return its exit status."""
     try:
-        _dispatch(parse(arguments))
+        with spelling(as_flag):
+            _dispatch(parse(arguments))
     except SystemExit as answered:
         return int(answered.code or 0)
     except KeyboardInterrupt:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from extdiam_igraph.histogram import Bin
+from extdiam_igraph.measures.histogram import Bin
 
 BLUE, ORANGE, GREY = "#3b75af", "#e1812c", "#b4b9bf"
 BINS = 60

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from extdiam_igraph.cli import console, layout
 from extdiam_igraph.cli.layout import number, span
-from extdiam_igraph.histogram import Bin
+from extdiam_igraph.measures.histogram import Bin
 
 ROWS = 20
 _LONGEST_BAR = 50

@@ -7,7 +7,7 @@ from extdiam_igraph.cli import layout
 from extdiam_igraph.cli.bars import histogram_lines
 from extdiam_igraph.cli.layout import counted, number
 from extdiam_igraph.cli.summary import Facts, Rows, graph_text, input_text, sink_rows
-from extdiam_igraph.histogram import Bin
+from extdiam_igraph.measures.histogram import Bin
 
 #: The significant digits that a mean is shown with.
 _DIGITS = 5

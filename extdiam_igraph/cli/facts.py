@@ -9,7 +9,7 @@ from extdiam_connectors.outline import outline
 from extdiam_igraph import Result
 from extdiam_igraph.cli.bars import ROWS
 from extdiam_igraph.cli.console import jsonable
-from extdiam_igraph.histogram import histogram
+from extdiam_igraph.measures.histogram import histogram
 
 if TYPE_CHECKING:
     from extdiam_connectors.measure import Measured

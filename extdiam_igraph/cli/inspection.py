@@ -11,7 +11,6 @@ import numpy as np
 
 import extdiam_igraph as xd
 from extdiam_connectors.outline import outline
-from extdiam_igraph import limits
 from extdiam_igraph.cli import console, layout, sources
 from extdiam_igraph.cli.checks import is_neo4j
 from extdiam_igraph.cli.facts import context
@@ -21,8 +20,9 @@ from extdiam_igraph.cli.progress import Stages
 from extdiam_igraph.cli.summary import Facts, Rows, graph_text, input_text, time_text
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.errors import TooLarge
-from extdiam_igraph.graph.streaming import Use
-from extdiam_igraph.graph.subgraph import subgraph
+from extdiam_igraph.graph.build.streaming import Use
+from extdiam_igraph.graph.components.subgraph import subgraph
+from extdiam_igraph.runtime import memory
 
 if TYPE_CHECKING:
     from extdiam_connectors.loaded import LoadedGraph
@@ -90,10 +90,10 @@ def _size_facts(vertices: int, edges: int, options: Options) -> dict[str, Any]:
         "edges": edges,
         "mode": options.mode,
         "weighted": weighted,
-        "memory_needed": limits.memory_needed(
+        "memory_needed": memory.memory_needed(
             vertices, edges, weighted=weighted, directed=use.directed, keeps_edges=keeps_edges
         ),
-        "memory_available": limits.memory_available(),
+        "memory_available": memory.memory_available(),
         **dict.fromkeys(_UNKNOWN),
         "exact": False,
         "method": "bounds" if options.method == "auto" else options.method,
@@ -132,7 +132,7 @@ def _graph_facts(loaded: LoadedGraph, options: Options, stages: Stages) -> dict[
 
 def _structure(graph: xd.PreparedGraph, time_limit: float | None) -> tuple[Facts | None, str]:
     """The structure, or why there is none. A thread that is late ends with the process."""
-    from extdiam_igraph.blocks import describe_structure
+    from extdiam_igraph.api.building_blocks import describe_structure
 
     report: Future[Any] = Future()
 

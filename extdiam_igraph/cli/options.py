@@ -1,5 +1,6 @@
 """Every flag of the command line, with the commands and sources that it applies to."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -216,3 +217,15 @@ class Options:
 FLAGS: dict[str, Flag] = {
     each.name: each.metadata["flag"] for each in fields(Options) if each.metadata
 }
+
+
+def as_flag(name: str, value: Any = ...) -> str:
+    """The option with this keyword as it is typed on the command line."""
+    flag = FLAGS[name].names[0] if name in FLAGS else f"--{name.replace('_', '-')}"
+    if value is ... or value is True:
+        return flag
+    if value is False:
+        return f"--no-{flag.removeprefix('--')}"
+    if isinstance(value, list | tuple):
+        return " ".join(as_flag(name, each) for each in value)
+    return f"{flag} {shlex.quote(str(value))}"

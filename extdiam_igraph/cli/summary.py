@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from extdiam_igraph.cli import layout
 from extdiam_igraph.cli.bars import histogram_lines
 from extdiam_igraph.cli.layout import counted, duration, label, number, span
-from extdiam_igraph.histogram import Bin
+from extdiam_igraph.measures.histogram import Bin
 
 Facts: TypeAlias = Mapping[str, Any]
 Rows: TypeAlias = Iterator[tuple[str, str]]

@@ -17,7 +17,7 @@ from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 _TALLY_CELLS = 2**21
 
 if TYPE_CHECKING:
-    from extdiam_igraph.engines.nearby import Nearby
+    from extdiam_igraph.engines.compiled.nearby import Nearby
 
 
 @dataclass(frozen=True, eq=False)

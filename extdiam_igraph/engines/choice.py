@@ -51,8 +51,8 @@ def is_small(vertices: int, edges: int) -> bool:
 
 def loading_seconds(weighted: bool = False) -> float:
     """What this process must still pay before its first compiled search."""
-    from extdiam_igraph.engines.kernels.bfs import breadth_first
-    from extdiam_igraph.engines.kernels.stepping import search_each
+    from extdiam_igraph.engines.compiled.hops.bfs import breadth_first
+    from extdiam_igraph.engines.compiled.weights.stepping import search_each
 
     if jit.is_disabled():
         return math.inf

@@ -7,12 +7,18 @@ from functools import cached_property
 
 import numpy as np
 
-from extdiam_igraph.graph import parallel
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Mask, Offsets
-from extdiam_igraph.graph.grouping import NO_WEIGHTS, close_up, group_by_tail, tasks, zero_offsets
-from extdiam_igraph.graph.pages import release
+from extdiam_igraph.graph.build.grouping import (
+    NO_WEIGHTS,
+    close_up,
+    group_by_tail,
+    tasks,
+    zero_offsets,
+)
 from extdiam_igraph.graph.ranks import rank_among
 from extdiam_igraph.jit import kernel, prefetch
+from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.pages import release
 
 #: How many turns of a loop ahead its scattered memory is fetched.
 _AHEAD = 12

@@ -12,6 +12,7 @@ import numpy as np
 from extdiam_igraph.errors import InputError, type_name
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Ints
+from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.foreign import (
     build_igraph,
     edge_arrays,
@@ -20,9 +21,8 @@ from extdiam_igraph.graph.foreign import (
     plain_list,
     unmasked,
 )
-from extdiam_igraph.graph.layout import Layout
 from extdiam_igraph.graph.weights import Weights
-from extdiam_igraph.limits import MAX_EDGES, MAX_VERTICES, check_size
+from extdiam_igraph.runtime.memory import MAX_EDGES, MAX_VERTICES, check_size
 
 if TYPE_CHECKING:
     import igraph

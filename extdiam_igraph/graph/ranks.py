@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from extdiam_igraph.graph import parallel
 from extdiam_igraph.graph.arrays import Indices, Ints, Mask
 from extdiam_igraph.jit import compiled, prefetch
-from extdiam_igraph.limits import check_size
+from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.memory import check_size
 
 #: The widest span of ids that their low bits can stand for.
 WIDEST = 2**32 - 1

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from extdiam_igraph.engines import costs
-from extdiam_igraph.limits import memory_available, spare_bytes
 from extdiam_igraph.methods.bounding.schedule import Bounding
 from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.runtime.memory import memory_available, spare_bytes
 
 #: The paper's share of the modelled time. It has one thread, where bounding has them all.
 _SHARE = 0.05
@@ -34,7 +34,7 @@ def solve(part: Part) -> str:
     steps = bounding.steps()
     if not _quotient_is_due(part, bounding, steps):
         return "bounds"
-    from extdiam_igraph.methods.reduction import modules_of
+    from extdiam_igraph.methods.paper.reduction import modules_of
 
     if (modules := modules_of(part)) is None:
         return "extremity"

@@ -11,8 +11,9 @@ from extdiam_igraph.engines.base import Components
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Ints, Mask
-from extdiam_igraph.methods import auto, directed, exhaustive
+from extdiam_igraph.methods import auto, exhaustive
 from extdiam_igraph.methods.bounding import schedule
+from extdiam_igraph.methods.directed import bounds as directed
 from extdiam_igraph.methods.part import Goal, Part
 
 #: The methods for undirected hops only, and their modules in `methods.paper`.
@@ -90,7 +91,7 @@ def _settle_component(part: Part, method: str) -> str:
     if part.engine.directed:
         directed.solve(part)
     elif method in PAPER_METHODS:
-        from extdiam_igraph.methods import reduction
+        from extdiam_igraph.methods.paper import reduction
 
         paper = importlib.import_module(f"extdiam_igraph.methods.paper.{PAPER_METHODS[method]}")
         reduction.solve(part, paper.steps)

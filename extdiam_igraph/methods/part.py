@@ -13,7 +13,7 @@ from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.weights import ROUNDING_NOISE, TIE
-from extdiam_igraph.methods.run import Goal, Run
+from extdiam_igraph.methods.state import Goal, Run
 
 __all__ = ["Goal", "Part", "Sweeper"]
 

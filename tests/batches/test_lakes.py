@@ -14,7 +14,7 @@ import pytest
 
 from extdiam_connectors.edges import own_types
 from extdiam_connectors.groups import pieces, survey
-from extdiam_igraph import limits
+from extdiam_igraph.runtime import memory
 from tests.batches import lakes
 from tests.batches.lakes import LAKES, write
 from tests.batches.tables import random_groups
@@ -46,9 +46,9 @@ def test_groups_that_pass_the_limits_together_go_by_way_of_disk(extdiam, monkeyp
     pq.write_table(table, "edges.parquet", row_group_size=100)
     job = "eccentricity edges.parquet --group-by day --weight km -q -o"
     assert extdiam(job, "held.parquet").status == 0
-    monkeypatch.setattr(limits, "memory_available", lambda: 20_000)
+    monkeypatch.setattr(memory, "memory_available", lambda: 20_000)
     monkeypatch.setattr(
-        limits, "check_size", lambda _, edges, **__: edges < 30 or pytest.fail("size")
+        memory, "check_size", lambda _, edges, **__: edges < 30 or pytest.fail("size")
     )
     monkeypatch.setattr("extdiam_connectors.formats.parquet._BATCH_ROWS", 100)
     monkeypatch.setattr(survey, "SPLIT_BYTES", 5000)

@@ -25,8 +25,8 @@ from extdiam_connectors.spark import transport
 from extdiam_connectors.spark.cluster import SparkCluster
 from extdiam_connectors.spark.files import load_partitioned
 from extdiam_connectors.spark.session import spark_errors, start_session
-from extdiam_igraph import limits
 from extdiam_igraph.graph import partitioned
+from extdiam_igraph.runtime import memory
 from tests.batches.lakes import LAKES
 from tests.batches.tables import random_groups, with_null_source
 from tests.cli.running import finish, start, write_edges
@@ -269,8 +269,8 @@ def test_distances_and_components_are_as_local(both_ways, extdiam, job, flags):
 
 def test_a_graph_that_does_not_fit_is_partitioned_if_it_can_be(both_ways, extdiam, monkeypatch):
     write_edges([(1, 2), (2, 3)])
-    monkeypatch.setattr(limits, "memory_available", lambda: 0)
-    monkeypatch.setattr(limits, "memory_needed", lambda _, edges, **__: edges * 10**12)
+    monkeypatch.setattr(memory, "memory_available", lambda: 0)
+    monkeypatch.setattr(memory, "memory_needed", lambda _, edges, **__: edges * 10**12)
     job = f"diameter edges.parquet --json --spark {MASTER}"
     assert [extdiam(job).json[key] for key in ("engine", "diameter")] == ["partitioned", 2]
     assert extdiam(f"{job} --mode out").refused("mode 'out'")

@@ -11,10 +11,12 @@ import pytest
 import extdiam_igraph as xd
 from extdiam_connectors.edges import TableOptions
 from extdiam_connectors.neo4j import Neo4jOptions
-from extdiam_igraph import jit, limits, request
+from extdiam_igraph import jit
 from extdiam_igraph.cli.options import FLAGS
 from extdiam_igraph.engines.choice import SMALL_GRAPH
-from extdiam_igraph.graph import streaming
+from extdiam_igraph.graph.build import streaming
+from extdiam_igraph.run import request
+from extdiam_igraph.runtime import memory
 from tests.cli.running import path_graph, write_edges
 
 PROMISED = {"vertices", "edges", "components", "diameter", "radius", "exact", "method", "engine"}
@@ -154,7 +156,7 @@ def test_inspect_foretells_the_method(extdiam, n):
 
 def test_inspect_leaves_out_a_structure_that_does_not_fit(extdiam, monkeypatch):
     monkeypatch.setattr(streaming, "LISTED_EDGES", 0)
-    monkeypatch.setattr(limits, "_KEPT_EDGE_BYTES", 10**12)
+    monkeypatch.setattr(memory, "_KEPT_EDGE_BYTES", 10**12)
     write_edges(path_graph(500))
     outcome = extdiam("inspect edges.parquet --json")
     assert outcome.json["memory_needed"] == 500_000_000 + 100 * 500 + 10 * 499

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from extdiam_igraph.histogram import histogram
+from extdiam_igraph.measures.histogram import histogram
 from tests.cli.running import path_graph, write_edges
 
 

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_igraph import solver
 from extdiam_igraph.engines.choice import Allowance
-from extdiam_igraph.engines.compiled import CompiledEngine
-from extdiam_igraph.engines.workers import OutOfTime
+from extdiam_igraph.engines.compiled.engine import CompiledEngine
+from extdiam_igraph.run import solver
+from extdiam_igraph.runtime.workers import OutOfTime
 from tests.support.graphs import random_weights
 
 PATH = [(0, 1), (1, 2), (2, 3)]

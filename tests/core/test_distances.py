@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_igraph.distances import survey
 from extdiam_igraph.engines import costs
-from extdiam_igraph.engines.compiled import CompiledEngine
-from extdiam_igraph.engines.workers import OutOfTime
-from extdiam_igraph.graph import layout
+from extdiam_igraph.engines.compiled.engine import CompiledEngine
+from extdiam_igraph.graph.build import layout
+from extdiam_igraph.run import all_sources as survey
+from extdiam_igraph.runtime.workers import OutOfTime
 from tests.support.graphs import ENGINES, SHAPES, random_graph, random_weights
 from tests.support.partitions import partitioned
 

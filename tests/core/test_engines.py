@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from extdiam_igraph.engines.compiled import CompiledEngine
-from extdiam_igraph.engines.native import IgraphEngine
-from extdiam_igraph.engines.searchers import HopSearcher
-from extdiam_igraph.engines.workers import Workers
+from extdiam_igraph.engines.compiled.engine import CompiledEngine
+from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
+from extdiam_igraph.engines.igraph import IgraphEngine
 from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.bounding.domination import undominated
 from extdiam_igraph.methods.bounding.landmarks import Landmark
 from extdiam_igraph.methods.bounding.pairs import uncovered_ends
+from extdiam_igraph.runtime.workers import Workers
 from tests.support.graphs import ENGINES, random_graph, random_weights, seeds
 
 modes = st.sampled_from(["all", "out", "in"])

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import extdiam_igraph as xd
 from benchmarks import classes, networks
 from extdiam_igraph.engines import choice
-from extdiam_igraph.engines.workers import OutOfTime, Workers
+from extdiam_igraph.runtime.workers import OutOfTime, Workers
 from tests.support.graphs import (
     ENGINES,
     brute_force,
@@ -82,7 +82,7 @@ def test_bounds_survive_the_move_from_igraph_to_the_kernels(seed, n, mode, secon
     g = random_graph(seed, n, directed=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            "extdiam_igraph.solver.igraph_allowance", lambda *_: choice.Allowance(seconds)
+            "extdiam_igraph.run.solver.igraph_allowance", lambda *_: choice.Allowance(seconds)
         )
         result = xd.analyze(g, mode=mode)
     assert np.array_equal(result.lower, brute_force(g, mode))

@@ -10,7 +10,7 @@ import extdiam_igraph as xd
 from benchmarks import classes
 from extdiam_igraph import jit
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.methods import reduction
+from extdiam_igraph.methods.paper import reduction
 from extdiam_igraph.structure import modules
 from extdiam_igraph.structure.chordality import shows_a_hole
 from tests.support import families

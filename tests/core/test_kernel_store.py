@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from extdiam_igraph import jit
-from extdiam_igraph.engines.kernels import bfs, vectors
+from extdiam_igraph.engines.compiled.hops import bfs
+from extdiam_igraph.engines.compiled.simd import vectors
 from extdiam_igraph.jit import compiler, signatures
 
 TIGHTEN = """
 import sys, numpy as np
-from extdiam_igraph.engines.kernels.triangle import tighten_by_hops
+from extdiam_igraph.engines.compiled.triangle import tighten_by_hops
 lower, upper, row = np.array([[0, 0, 0], [9, 9, 9], [0, 1, 2]], np.int32)
 tighten_by_hops(lower, upper{cut}, row, 2)
 print(lower, upper, "numba" in sys.modules)

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_igraph.engines import costs, shared_search
-from extdiam_igraph.engines.searchers import HopSearcher
-from extdiam_igraph.engines.shared_search import SharedSearch
-from extdiam_igraph.engines.workers import Workers
-from extdiam_igraph.graph import grouping, layout
+from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.compiled.hops import shared_search
+from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
+from extdiam_igraph.engines.compiled.hops.shared_search import SharedSearch
+from extdiam_igraph.graph.build import grouping, layout
 from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.runtime.workers import Workers
 from tests.support.graphs import SHAPES, brute_force, random_graph
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from extdiam_igraph.graph import grouping, layout, pages, parallel
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.layout import Layout
+from extdiam_igraph.graph.build import grouping, layout
+from extdiam_igraph.graph.build.layout import Layout
+from extdiam_igraph.runtime import pages, parallel
 from tests.support.graphs import random_graph
 
 

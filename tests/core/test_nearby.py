@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_igraph.engines import nearby, tables
-from extdiam_igraph.engines.compiled import CompiledEngine
-from extdiam_igraph.engines.workers import Workers
+from extdiam_igraph.engines.compiled import nearby, tables
+from extdiam_igraph.engines.compiled.engine import CompiledEngine
+from extdiam_igraph.runtime.workers import Workers
 from tests.support import families
 from tests.support.differential import Truth
 

@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from extdiam_igraph import InputError, limits
-from extdiam_igraph.graph import parallel
+from extdiam_igraph import InputError
 from extdiam_igraph.graph.numbering import Numbering, hashed, stream
 from extdiam_igraph.graph.tabular.id_types import common_type, joined
+from extdiam_igraph.runtime import memory, parallel
 
 #: Each turns small numbers into ids.
 KINDS = {
@@ -117,7 +117,7 @@ def test_a_long_table_of_text_is_ordered_stretch_by_stretch(monkeypatch):
 
 
 def test_too_many_ids_are_refused(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_VERTICES", 100)
+    monkeypatch.setattr(memory, "MAX_VERTICES", 100)
     rng = np.random.default_rng(0)
     with pytest.raises(InputError, match="vertices, and the limit is 100"):
         check([(column("gaps", rng, 900), column("gaps", rng, 900))])

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import extdiam_igraph as xd
-from extdiam_igraph.engines import partitioned as engine
+from extdiam_igraph.engines.partitioned import partitioned_engine as engine
 from tests.support.graphs import brute_force, random_graph, seeds, sizes
 from tests.support.partitions import partitioned
 

@@ -5,11 +5,11 @@ import pytest
 
 import extdiam_igraph as xd
 from benchmarks import harness
-from extdiam_igraph.engines import topological
-from extdiam_igraph.engines.topological import TopologicalSweeper
-from extdiam_igraph.engines.workers import Workers
+from extdiam_igraph.engines.compiled import topological
+from extdiam_igraph.engines.compiled.topological import TopologicalSweeper
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.strong import strong_components
+from extdiam_igraph.graph.components.strong import strong_components
+from extdiam_igraph.runtime.workers import Workers
 from tests.support.graphs import brute_force, random_graph, random_weights
 
 

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import extdiam_igraph as xd
-from extdiam_igraph.engines import weighted
+from extdiam_igraph.engines.compiled.weights import weighted_searchers as weighted
+from extdiam_igraph.graph.build.layout import Layout
+from extdiam_igraph.graph.components.reach import first_unreached
+from extdiam_igraph.graph.components.strong import strong_components
 from extdiam_igraph.graph.inputs import as_prepared
-from extdiam_igraph.graph.layout import Layout
-from extdiam_igraph.graph.reach import first_unreached
-from extdiam_igraph.graph.strong import strong_components
 from extdiam_igraph.graph.weights import Weights
 from tests.support.graphs import ENGINES, brute_force, random_graph, random_weights, seeds
 

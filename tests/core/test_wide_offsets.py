@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_igraph.engines import shared_search
-from extdiam_igraph.engines.compiled import CompiledEngine
-from extdiam_igraph.engines.workers import Workers
-from extdiam_igraph.graph import adjacency, grouping, walk
+from extdiam_igraph.engines.compiled.engine import CompiledEngine
+from extdiam_igraph.engines.compiled.hops import shared_search
+from extdiam_igraph.graph import adjacency
 from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.build import grouping
+from extdiam_igraph.graph.build.layout import Layout
+from extdiam_igraph.graph.components import walk
 from extdiam_igraph.graph.inputs import as_prepared
-from extdiam_igraph.graph.layout import Layout
+from extdiam_igraph.runtime.workers import Workers
 from extdiam_igraph.structure.chordality import is_chordal
 from extdiam_igraph.structure.modules import maximal_strong_modules
 from tests.support.graphs import SHAPES, brute_force, random_graph, random_weights

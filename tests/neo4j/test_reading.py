@@ -8,7 +8,8 @@ from extdiam_connectors.neo4j import connection, cypher, graph, pull
 from extdiam_connectors.neo4j.columns import positions
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.relationships import RelationshipReader
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
+from extdiam_igraph.runtime import memory
 from tests.neo4j.database import TOO_MUCH, named_arcs, solved
 
 pytestmark = pytest.mark.xdist_group("neo4j")
@@ -183,7 +184,7 @@ def test_a_node_added_during_the_read_is_reported(db, connect, monkeypatch):
 
 def test_the_size_is_checked_before_the_pull(db, connect, monkeypatch):
     db.add_path(5)
-    monkeypatch.setattr(limits, "MAX_EDGES", 3)
+    monkeypatch.setattr(memory, "MAX_EDGES", 3)
     monkeypatch.setattr(graph, "pull_selection", None)
     with connect() as source, pytest.raises(InputError, match="4 edges"):
         source.load()

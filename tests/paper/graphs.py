@@ -10,11 +10,11 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 from benchmarks import classes
-from extdiam_igraph.engines.native import Allowance, IgraphEngine
-from extdiam_igraph.engines.workers import Workers
+from extdiam_igraph.engines.igraph import Allowance, IgraphEngine
 from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.methods.part import Goal, Part
-from extdiam_igraph.methods.run import Run
+from extdiam_igraph.methods.state import Run
+from extdiam_igraph.runtime.workers import Workers
 from extdiam_igraph.structure.modules import maximal_strong_modules
 
 

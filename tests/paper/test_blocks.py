@@ -11,7 +11,7 @@ from hypothesis import given
 
 import extdiam_igraph as xd
 from benchmarks import classes
-from extdiam_igraph import blocks
+from extdiam_igraph.api import building_blocks as blocks
 from tests.paper import graphs
 
 PATH_WITH_TWINS = [(0, 1), (1, 2), (2, 3), (2, 4)]

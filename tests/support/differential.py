@@ -19,12 +19,11 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
 import extdiam_igraph as xd
-from extdiam_igraph.engines.topological import TopologicalSweeper
-from extdiam_igraph.engines.workers import OutOfTime
-from extdiam_igraph.methods import reduction
+from extdiam_igraph.engines.compiled.topological import TopologicalSweeper
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
-from extdiam_igraph.methods.paper import chordal
+from extdiam_igraph.methods.paper import chordal, reduction
+from extdiam_igraph.runtime.workers import OutOfTime
 from tests.support.families import FAMILIES, ONE_WAY, WEIGHTS, one_of, stack
 
 #: Float results keep 11 digits, and tie within 1e-9.
@@ -47,9 +46,9 @@ _BIASES = [
     {"methods.bounding.moves._SMALL_WORLD": 0},
     *[_EAGER_REGIONS] * 2,
     {f"{_REGIONS}._MEMORY_SHARE": 2e-4},
-    {"engines.nearby._MEMORY_SHARE": 0.003},
-    {"methods.directed._LARGE_SHARE": 1 / 400},
-    {"methods.directed._LARGE_SHARE": 1},
+    {"engines.compiled.nearby._MEMORY_SHARE": 0.003},
+    {"methods.directed.bounds._LARGE_SHARE": 1 / 400},
+    {"methods.directed.bounds._LARGE_SHARE": 1},
     *[{"methods.forward.ForwardSweeps._sorting_may_pay": lambda _: True}] * 2,
     {"methods.components._BULK_SECONDS": 0, "methods.components._CHUNK_VERTICES": 300},
 ]
@@ -99,7 +98,7 @@ def _check_analyze(rng, graph, truth, options):
         if next(looks) >= allowed:
             raise OutOfTime
 
-    with mock.patch("extdiam_igraph.engines.workers.Workers.check_clock", check_clock):
+    with mock.patch("extdiam_igraph.runtime.workers.Workers.check_clock", check_clock):
         result = xd.analyze(graph, **options)
     truth.assert_rising(result.lower, truth.values, result.upper)
     assert (result.lower <= result.upper).all()

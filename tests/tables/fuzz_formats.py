@@ -15,7 +15,8 @@ from pathlib import Path
 import atheris
 import pyarrow as pa
 
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
+from extdiam_igraph.runtime import memory
 
 BANNER = "%%MatrixMarket matrix"
 SEEDS = {
@@ -99,7 +100,7 @@ def read_once(data, path, name):
 
 if __name__ == "__main__":
     name = sys.argv[1]
-    limits.MAX_VERTICES = 10_000
+    memory.MAX_VERTICES = 10_000
     with atheris.instrument_imports(include=["extdiam_connectors.formats"]):
         from extdiam_connectors import edges
         from extdiam_connectors.formats.registry import FORMATS

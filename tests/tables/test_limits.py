@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from extdiam_connectors.formats import packing, parquet
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
+from extdiam_igraph.runtime import memory
 
 GB = 10**9
 
@@ -18,8 +19,8 @@ GB = 10**9
 @pytest.fixture
 def system(saved, tmp_path, monkeypatch):
     """Stand in for /proc and /sys/fs/cgroup, on a machine with 8 GB free."""
-    monkeypatch.setattr(limits, "_PROC", tmp_path / "proc")
-    monkeypatch.setattr(limits, "_CGROUPS", tmp_path / "cgroup")
+    monkeypatch.setattr(memory, "_PROC", tmp_path / "proc")
+    monkeypatch.setattr(memory, "_CGROUPS", tmp_path / "cgroup")
     saved(f"MemTotal: 9999999999 kB\nMemAvailable: {8 * GB // 1024} kB\n", "proc/meminfo")
     return lambda files: [saved(f"{text}\n", name) for name, text in files.items()]
 
@@ -59,19 +60,19 @@ def system(saved, tmp_path, monkeypatch):
 )
 def test_memory_at_hand(system, files, room):
     system(files)
-    assert limits.memory_available() == room
+    assert memory.memory_available() == room
 
 
 @pytest.mark.usefixtures("system")
 def test_size_check():
-    limits.check_size(10**6, 700_000_000)
+    memory.check_size(10**6, 700_000_000)
     for kind in "weighted", "directed", "keeps_edges":
         with pytest.raises(InputError, match=r"700,000,000 edges needs about .* 8\.00 GB"):
-            limits.check_size(10**6, 700_000_000, **{kind: True})
+            memory.check_size(10**6, 700_000_000, **{kind: True})
     with pytest.raises(InputError, match=r"5,000,000,000 edges needs about 54\.50 GB"):
-        limits.check_size(40_000_000, 5 * 10**9)
+        memory.check_size(40_000_000, 5 * 10**9)
     with pytest.raises(InputError, match="vertices, and the limit"):
-        limits.check_size(limits.MAX_VERTICES + 1, 0)
+        memory.check_size(memory.MAX_VERTICES + 1, 0)
 
 
 def test_parquet_is_refused_from_its_footers(system, refusal, tmp_path, monkeypatch):

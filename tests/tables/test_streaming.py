@@ -15,9 +15,10 @@ import extdiam_igraph as xd
 from extdiam_connectors.edges import load_table, scan
 from extdiam_connectors.formats import parquet
 from extdiam_connectors.storage import pipes
-from extdiam_igraph.graph import layout, parallel, streaming
+from extdiam_igraph.graph.build import layout, streaming
+from extdiam_igraph.graph.build.streaming import ListedGraph, Use
 from extdiam_igraph.graph.numbering import stream
-from extdiam_igraph.graph.streaming import ListedGraph, Use
+from extdiam_igraph.runtime import parallel
 from tests.support.graphs import SHAPES, brute_force, random_graph
 
 

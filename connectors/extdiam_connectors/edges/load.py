@@ -15,10 +15,10 @@ from extdiam_connectors.formats.reading import MIXED_DIRECTIONS, Reading, TableO
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
-from extdiam_igraph.graph import parallel
-from extdiam_igraph.graph.streaming import GraphBuilder, Use
+from extdiam_igraph.graph.build.streaming import GraphBuilder, Use
 from extdiam_igraph.graph.tabular.weight_checks import checked_weights
 from extdiam_igraph.graph.tabular.weight_types import joined_weights
+from extdiam_igraph.runtime import parallel
 
 
 def load_table(

@@ -21,8 +21,8 @@ from extdiam_connectors.storage.files import DataFile, Source
 from extdiam_connectors.storage.listing import find_files
 from extdiam_connectors.storage.partitions import type_partitions
 from extdiam_igraph import InputError
-from extdiam_igraph.graph import parallel
 from extdiam_igraph.graph.foreign import is_frame
+from extdiam_igraph.runtime import parallel
 
 #: A file of fewer rows does not repay a thread, and more readers would only wait with their rows.
 _LARGE_FILE_ROWS, _MOST_READERS = 50_000, 8

@@ -14,8 +14,9 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.table import open_text
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines, whole_numbers
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
 from extdiam_igraph.graph.columns import as_arrow, chunked
+from extdiam_igraph.runtime import memory
 
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 _ZERO = r"^[+-]?(0+\.?0*|\.0+)([eE][+-]?\d+)?$"
@@ -40,7 +41,7 @@ def open_matrix_market(file: DataFile, reading: Reading) -> RawTable | None:
             "not fit its banner. Mend the top of the file."
         )
     rows, columns = size[:2]
-    limits.check_size(rows if rows == columns else rows + columns, 0)
+    memory.check_size(rows if rows == columns else rows + columns, 0)
     if is_array:
         table = _dense(text, after, rows, columns, kind, reading)
     else:

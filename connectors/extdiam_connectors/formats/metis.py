@@ -14,8 +14,9 @@ from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import LineFile, Lines, whole_numbers
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
 from extdiam_igraph.graph.columns import as_arrow, as_numpy, chunked
+from extdiam_igraph.runtime import memory
 
 _CODES = (0, 1, 10, 11, 100, 101, 110, 111)
 _MIX = np.uint64(0x9E3779B97F4A7C15)
@@ -48,7 +49,7 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
     if not 2 <= len(header) <= 4 or [*header, 0][2] not in _CODES:
         raise InputError(f"{file.name} does not start with the METIS line 'n m'. {remedy}")
     vertices, edges, code, constraints = [*header, *(0, 1)[len(header) - 2 :]]
-    limits.check_size(vertices, edges)
+    memory.check_size(vertices, edges)
     skip = code // 100 + (code // 10 % 10) * min(max(constraints, 1), 2**31)
     step = 1 + code % 10
 

@@ -13,8 +13,9 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.decoding import text_blocks
 from extdiam_connectors.formats.whole import telling_ids, values_column, whole_graph, within_memory
 from extdiam_connectors.storage.files import DataFile, first_line
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
 from extdiam_igraph.graph.tabular.names import endpoint_pairs
+from extdiam_igraph.runtime import memory
 
 _Record = dict[str, Any]
 _ID_KEYS = ("id", "key", "name", "label")
@@ -24,7 +25,7 @@ _WRAPPERS = ("data", "attributes", "metadata")
 
 def open_node_link(file: DataFile, reading: Reading) -> RawTable:
     """Links name their ends by a field of the nodes, or else by their positions."""
-    blocks = text_blocks(file, reading.options.encoding, limits.memory_available())
+    blocks = text_blocks(file, reading.options.encoding, memory.memory_available())
     content = b"".join(within_memory(blocks, file, "JSON"))
     try:
         graph, nodes, links = _parts(json.loads(content))

@@ -9,8 +9,9 @@ import pyarrow as pa
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
 from extdiam_igraph.graph.columns import as_arrow, chunked
+from extdiam_igraph.runtime import memory
 
 
 @dataclass
@@ -33,7 +34,7 @@ class NumberedEdges:
     separators: bytes = BLANKS
 
     def table(self, format_name: str, reading: Reading) -> RawTable:
-        limits.check_size(self.vertices, min(self.edges, default=0))
+        memory.check_size(self.vertices, min(self.edges, default=0))
 
         def part(wanted: Wanted) -> Iterator[RawBatch]:
             count, listed = 0, one_to(self.vertices)

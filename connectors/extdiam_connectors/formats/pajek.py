@@ -10,7 +10,7 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.decoding import text_blocks
 from extdiam_connectors.formats.whole import within_memory
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import limits
+from extdiam_igraph.runtime import memory
 
 #: What a project holds beside its networks. Each has a *Vertices section of its own.
 _OTHER_OBJECTS = (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy", b"description")
@@ -25,7 +25,7 @@ def open_pajek(file: DataFile, reading: Reading) -> RawTable:
     content = b"".join(within_memory(text_blocks(file, reading.options.encoding), file, "Pajek"))
     (_, size, labels), *links = _network(content, file)
     if declared := re.match(rb"\s*(\d{1,30})", size):
-        limits.check_size(int(declared[1]), 0)
+        memory.check_size(int(declared[1]), 0)
     # Only the labels matter, and igraph refuses shapes and parameters that it does not know.
     labels = re.sub(rb'(?m)^([ \t]*\d+[ \t]+(?:"[^"\n]*"|\S+)).*', rb"\1", labels)
     vertices = b"*vertices" + size + labels

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from extdiam_connectors.formats.registry import FORMATS
 from extdiam_connectors.storage.files import Source
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
+from extdiam_igraph.runtime import memory
 
 #: The delimiter that stands for any run of spaces and tabs.
 WHITESPACE = "whitespace"
@@ -129,7 +130,7 @@ class Reading:
         if self.on_size is not None:
             self.on_size(edges)
         elif self.holds_all:
-            limits.check_size(0, edges, weighted=self.options.weight is not None, keeps_edges=True)
+            memory.check_size(0, edges, weighted=self.options.weight is not None, keeps_edges=True)
 
 
 def _is_mark(text: str | None) -> bool:

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
 from extdiam_igraph.graph.columns import as_arrow
 from extdiam_igraph.graph.tabular.id_types import as_ids, integers_if_canonical
+from extdiam_igraph.runtime import memory
 
 #: Peak memory for each byte of a file, whose whole tree a parser may build first.
 _BYTES_PER_BYTE = 12
@@ -20,7 +21,7 @@ _BYTES_PER_BYTE = 12
 
 def within_memory(chunks: Iterable[bytes], file: DataFile, title: str) -> Iterator[bytes]:
     """Pass on the content of a file, unless it is too much to parse."""
-    most, size = limits.memory_available() // _BYTES_PER_BYTE, 0
+    most, size = memory.memory_available() // _BYTES_PER_BYTE, 0
     for chunk in chunks:
         size += len(chunk)
         if max(size, file.size) > most:

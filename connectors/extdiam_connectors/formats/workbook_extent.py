@@ -15,7 +15,8 @@ from extdiam_connectors.formats.packing import opened_zip, within_limit
 from extdiam_connectors.formats.whole import within_memory
 from extdiam_connectors.formats.xml_prolog import safe_parser
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
+from extdiam_igraph.runtime import memory
 
 #: In the library, and again in Python.
 _CELL_BYTES = 100
@@ -34,7 +35,7 @@ def check_extent(handle: pa.NativeFile, file: DataFile) -> None:
                 chunks = within_memory(chunks, file, "a workbook")
                 is_open_document = member.filename == "content.xml"
                 rows, columns = _repeated(chunks, file) if is_open_document else _addressed(chunks)
-            if rows * columns * _CELL_BYTES > limits.memory_available():
+            if rows * columns * _CELL_BYTES > memory.memory_available():
                 raise InputError(
                     f"The cells of {file.name} reach over {rows:,} rows and {columns:,} columns, "
                     "too many for the memory at hand. Clear stray ones, or save the sheet as CSV."

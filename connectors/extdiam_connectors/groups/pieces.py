@@ -24,7 +24,8 @@ from extdiam_connectors.groups.batch import BadGroup
 from extdiam_connectors.groups.grouped import cut, python_values
 from extdiam_connectors.groups.survey import Partition, Sighting, Split, Survey, sighting, survey
 from extdiam_connectors.storage.files import Source
-from extdiam_igraph import InputError, limits
+from extdiam_igraph import InputError
+from extdiam_igraph.runtime import memory
 
 #: Rows are kept from the first look while they take at most this, and this share of the memory.
 _HELD_BYTES, _HELD_SHARE = 2**30, 1 / 8
@@ -115,7 +116,7 @@ class _Keeper:
     runs: list[Rows] | None = None
 
     def look(self, splits: Sequence[Split], reading: Reading) -> list[Sighting]:
-        self.runs, self._room = [], min(_HELD_BYTES, limits.memory_available() * _HELD_SHARE)
+        self.runs, self._room = [], min(_HELD_BYTES, memory.memory_available() * _HELD_SHARE)
         if isinstance(splits[0].file, pa.Table):  # Its rows are held in any case.
             self._room = math.inf
         column = str(reading.options.group_by).casefold()

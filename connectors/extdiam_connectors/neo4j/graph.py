@@ -27,7 +27,7 @@ from extdiam_connectors.neo4j.pull import pull_selection
 from extdiam_connectors.neo4j.query import tracing
 from extdiam_connectors.neo4j.query.reading import UserQuery
 from extdiam_igraph.errors import warn
-from extdiam_igraph.limits import check_size
+from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
     import neo4j

@@ -26,7 +26,7 @@ from extdiam_connectors.spark.partitioned import partitioned_graph, unless_parti
 from extdiam_connectors.spark.session import check_version, is_connect, spark_errors
 from extdiam_connectors.spark.transport import arrow_schema, quietly
 from extdiam_igraph.errors import TooLarge, warn
-from extdiam_igraph.limits import check_size
+from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
     from pyspark.sql import Column, DataFrame

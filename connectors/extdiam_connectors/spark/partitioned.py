@@ -17,7 +17,7 @@ from extdiam_connectors.spark.numbering import numbered, tally_ids
 from extdiam_connectors.spark.session import slots_of
 from extdiam_connectors.spark.transport import quietly, shared_out, shuffled
 from extdiam_igraph.errors import TooLarge
-from extdiam_igraph.limits import check_size
+from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
     from pyspark import RDD

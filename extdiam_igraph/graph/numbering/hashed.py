@@ -11,13 +11,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from extdiam_igraph.graph import parallel
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.graph.columns import as_numpy
-from extdiam_igraph.graph.pages import with_room
 from extdiam_igraph.graph.tabular.id_types import LARGER
 from extdiam_igraph.jit import compiled, prefetch
-from extdiam_igraph.limits import check_size
+from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.memory import check_size
+from extdiam_igraph.runtime.pages import with_room
 
 _ODD, _OTHER_ODD = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 #: The table doubles before it is fuller than this.

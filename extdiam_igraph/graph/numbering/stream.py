@@ -12,15 +12,15 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from extdiam_igraph.graph import parallel
 from extdiam_igraph.graph.arrays import Ints
 from extdiam_igraph.graph.columns import as_arrow, as_numpy, numpy_type
 from extdiam_igraph.graph.numbering.hashed import Table
 from extdiam_igraph.graph.numbering.small import number_at_once
-from extdiam_igraph.graph.pages import with_room
 from extdiam_igraph.graph.ranks import WIDEST, is_dense, rank_in_place, whole_ids
 from extdiam_igraph.graph.tabular.id_types import common_type, joined
 from extdiam_igraph.jit import compiled, is_disabled, prefetch
+from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.pages import with_room
 
 #: Up to this many mentions of ids wait, in case they are all and no kernel is needed.
 FEW = 1 << 17

@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from extdiam_igraph.engines import costs, tables
+from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.compiled import tables
 from extdiam_igraph.graph.arrays import Indices, Lengths
 from extdiam_igraph.methods.part import Part
 
 if TYPE_CHECKING:
-    from extdiam_igraph.engines.nearby import Nearby
+    from extdiam_igraph.engines.compiled.nearby import Nearby
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.graph.arrays import Lengths
-from extdiam_igraph.limits import spare_bytes
+from extdiam_igraph.runtime.memory import spare_bytes
 
 #: The 16-bit numbers in a 512-bit register, which is how `pairs` compares them.
 MOST_LANDMARKS = 32

@@ -16,7 +16,7 @@ from extdiam_igraph.methods.bounding.landmarks import Landmark
 from extdiam_igraph.methods.part import Goal
 
 if TYPE_CHECKING:
-    from extdiam_igraph.engines.nearby import Nearby
+    from extdiam_igraph.engines.compiled.nearby import Nearby
 
 #: If distances vary by less than this, any sources are close enough together to share a batch.
 _SMALL_WORLD = 12

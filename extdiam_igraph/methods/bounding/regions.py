@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from extdiam_igraph.engines import costs, tables
+from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.compiled import tables
 from extdiam_igraph.graph.arrays import Indices, Lengths
-from extdiam_igraph.limits import spare_bytes
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.bounding.moves import Moves
+from extdiam_igraph.runtime.memory import spare_bytes
 from extdiam_igraph.structure.separators import LEVELS, LevelCuts
 
 #: The share of the spare memory that a table may take.

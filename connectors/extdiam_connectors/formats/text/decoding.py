@@ -10,7 +10,7 @@ import numpy as np
 from extdiam_connectors.formats.packing import unpacked
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.graph import parallel
+from extdiam_igraph.runtime import parallel
 
 MAX_LINE_BYTES = 1 << 20
 BLOCK_BYTES = 8 << 20

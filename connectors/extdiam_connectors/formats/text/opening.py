@@ -9,8 +9,8 @@ import numpy as np
 
 from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.decoding import MAX_LINE_BYTES, line_too_long, text_blocks
-from extdiam_connectors.formats.text.dialect import Dialect
-from extdiam_connectors.formats.text.first_row import is_numeric, recurs
+from extdiam_connectors.formats.text.guess.dialect import Dialect
+from extdiam_connectors.formats.text.guess.first_row import is_numeric, recurs
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
 

@@ -17,7 +17,7 @@ from pyarrow import csv
 
 from extdiam_connectors.formats.reading import WHITESPACE
 from extdiam_connectors.formats.text.decoding import MAX_LINE_BYTES, line_too_long
-from extdiam_connectors.formats.text.dialect import QUOTED, Dialect, bad_quote
+from extdiam_connectors.formats.text.guess.dialect import QUOTED, Dialect, bad_quote
 from extdiam_connectors.formats.text.words import Lines
 from extdiam_igraph import InputError
 

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from extdiam_connectors.formats.matrix import labelled_matrix
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import MIXED_DIRECTIONS, WHITESPACE, Reading
-from extdiam_connectors.formats.text import evidence
 from extdiam_connectors.formats.text.decoding import parsed_ahead
+from extdiam_connectors.formats.text.guess import evidence
+from extdiam_connectors.formats.text.guess.other_shapes import check_size_line, refuse_array
+from extdiam_connectors.formats.text.guess.sniffing import Layout, find_layout
 from extdiam_connectors.formats.text.opening import Opening, read_opening
-from extdiam_connectors.formats.text.other_shapes import check_size_line, refuse_array
 from extdiam_connectors.formats.text.records import Records, all_records, split_fields
-from extdiam_connectors.formats.text.sniffing import Layout, find_layout
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.tabular.id_types import integers_if_canonical, is_text

@@ -18,7 +18,7 @@ from extdiam_connectors.neo4j.paging import OnProgress
 from extdiam_connectors.neo4j.query.wrapping import NODE_ID, NODE_KEY
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.tabular.id_types import ids_from_values, joined_values
-from extdiam_igraph.limits import check_size
+from extdiam_igraph.runtime.memory import check_size
 
 ENDS = ("source", "target")
 _END_NAME = "source or target"

@@ -1,0 +1,196 @@
+"""Work out which of a text table's lines are header, title and rows."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import chain
+
+from extdiam_connectors.formats.reading import WHITESPACE, Reading
+from extdiam_connectors.formats.text.guess.dialect import Dialect
+from extdiam_connectors.formats.text.guess.first_row import (
+    Doubt,
+    FirstRow,
+    is_numeric,
+    judge_first_row,
+    numeric_below,
+)
+from extdiam_connectors.formats.text.guess.other_shapes import refuse_metis, remedy_for_ragged
+from extdiam_connectors.formats.text.opening import Line, Opening, line_place, refuse_commented_rows
+from extdiam_connectors.formats.text.words import whole_numbers
+from extdiam_igraph import InputError
+from extdiam_igraph.graph.tabular.names import numbered
+
+_WIDEST_LIST = 30
+
+
+@dataclass
+class Layout:
+    """How to read the rows of a text table."""
+
+    dialect: Dialect
+    names: list[str]
+    #: The number of the first line below the header, title and opening comments.
+    first_line: int
+    has_header: bool
+    #: Whether the columns have no names, and the endpoints come first as usual.
+    conventional: bool
+    #: The comment lines above the table.
+    preamble: list[str]
+    #: Some of the first rows.
+    sample: list[list[str]]
+    #: Set if the first row is taken for an edge only on trial.
+    doubt: Doubt | None
+
+
+def find_layout(opening: Opening, reading: Reading, file: str) -> Layout:
+    """Settle the header and the comments of the table that `opening` starts."""
+    options, marks = reading.options, reading.options.comment_marks
+    preamble, lines, rows, top = opening.preamble, opening.lines, opening.rows, opening.top
+    dialect, is_named = opening.dialect, opening.is_named
+    if is_named:
+        _pass_over_title(lines[:top], lines[top], dialect, reading, file)
+    else:
+        if not (reading.of_nodes or options.names_columns or options.header is not None):
+            refuse_metis(lines, file)
+            dialect.remedy = remedy_for_ragged(rows, dialect) or dialect.remedy
+        _refuse_odd_start(rows, lines, reading, file)
+        is_lone = len(rows) > 1 and len(rows[0]) > 2 and not any(rows[0][1:])
+        if is_lone and options.header is None and not reading.of_nodes:
+            raise InputError(
+                f"{line_place(file, lines[0])} looks like a title. Pass --skip-lines "
+                f"{lines[1][0] - 1}, or --header if it names the columns."
+            )
+    names = (
+        None if is_named or options.header else _commented_header(preamble, dialect, reading, file)
+    )
+    if names is not None and not is_numeric(rows[0][:2]) and numeric_below(rows):
+        names = None
+    first_row = FirstRow.HEADER if is_named else FirstRow.DATA
+    if not is_named and names is None:
+        first_row = judge_first_row(rows, reading, line_place(file, lines[0]))
+    has_header = first_row is FirstRow.HEADER
+    if has_header:
+        dialect.check_quotes(lines[top][1], f"{file}, line {lines[top][0]}")
+        names, rows = rows[0], rows[1:]
+    elif names is None:
+        refuse_commented_rows(preamble, rows, dialect, reading, file)
+    conventional = names is None and _is_conventional(rows)
+    doubt = None
+    if first_row is FirstRow.UNCLEAR:
+        # Lists parted by spaces seldom have a header.
+        is_spaced = dialect.delimiter == WHITESPACE and "\t" not in lines[0][1]
+        doubt = Doubt(line_place(file, lines[0]), is_likely_edge=is_spaced or len(rows) == 1)
+        if not (conventional or options.source_column):
+            raise doubt.refusal()
+    elif not has_header and options.header is None and _may_be_from_pandas(rows, dialect):
+        doubt = Doubt(line_place(file, lines[0]), is_likely_edge=True)
+        if _counts_from_one(rows):
+            doubt.report(reading)
+    # "# text" is a comment anywhere, but "#text" may be an id unless the ids are numbers.
+    dialect.comment_marks = marks
+    dialect.bare_comments = options.comment is not None or (
+        not has_header and is_numeric(rows[0][:2])
+    )
+    return Layout(
+        dialect,
+        names or numbered(dialect.width),
+        first_line=lines[top][0] + has_header,
+        has_header=has_header,
+        conventional=conventional,
+        preamble=[line for _, line in preamble],
+        sample=rows,
+        doubt=doubt,
+    )
+
+
+def _pass_over_title(
+    title: list[Line], header: Line, dialect: Dialect, reading: Reading, file: str
+) -> None:
+    for number, line in title:
+        fields = dialect.split(line)
+        if (len(fields) == dialect.width and sum(map(bool, fields)) > 1) or (
+            len(fields) > 1 and is_numeric(fields[:2])
+        ):
+            raise InputError(
+                f"{file}, line {header[0]} looks like a header, but line {number} above it looks "
+                f"like a row. Pass --skip-lines {header[0] - 1} if the lines above are a title, "
+                "or --no-header if all are edges."
+            )
+    if title:
+        reading.warn(f"{file}: took the text above the header on line {header[0]} for a title.")
+
+
+def _refuse_odd_start(
+    rows: list[list[str]], lines: list[Line], reading: Reading, file: str
+) -> None:
+    """Refuse a first line that is unlike the rest, where no known header follows."""
+    widths, size = [len(row) for row in rows], whole_numbers(rows[0])
+    usual, count = Counter(widths[::-1]).most_common(1)[0]
+    start = widths.index(usual)
+    is_odd = start > 0 and count == len(rows) - start > 1
+    if reading.options.names_columns:
+        if reading.options.header is False:
+            return
+        # Rows may now differ in length, so a title shows only as words above numbers.
+        numeric = [is_numeric(row[:1]) for row in rows]
+        first = numeric.index(True) if numeric[-1] else 0
+        if first and all(numeric[first:]) and (first > 1 or widths[0] != widths[first]):
+            start, usual, is_odd = first, widths[first], not reading.options.header
+        elif widths[0] > usual and not size:
+            return
+    if not is_odd:
+        return
+    remedy = f"a title or a size, pass --skip-lines {lines[start][0] - 1}."
+    if len(size) == 3 and size[0] == size[1] and "0" not in chain(*rows):
+        remedy = "the size of a matrix, pass --format mtx."
+    if reading.options.names_columns:
+        remedy += " If it is an edge, pass --no-header."
+    below = f"the rows from line {lines[start][0]}"
+    unlike = f"has {widths[0]} field(s), and {below} have {usual}"
+    if widths[0] == usual:
+        unlike = f"starts with a word, and {below} with numbers"
+    raise InputError(f"{line_place(file, lines[0])} {unlike}. If it is {remedy}")
+
+
+def _may_be_from_pandas(rows: list[list[str]], dialect: Dialect) -> bool:
+    """The columns of a frame that has no names are saved as "0,1"."""
+    names = [str(number) for number in range(dialect.width)]
+    return dialect.delimiter in (",", "\t") and len(rows) > 3 and rows[0] == names
+
+
+def _counts_from_one(rows: list[list[str]]) -> bool:
+    """Tell whether, below "0,1", a graph with cycles has a vertex 1 and no vertex 0."""
+    ids = {field for row in rows[1:] for field in row[:2]}
+    return "1" in ids and "0" not in ids and len(rows) > max(len(ids) + 1, 10)
+
+
+def _commented_header(
+    preamble: list[Line], dialect: Dialect, reading: Reading, file: str
+) -> list[str] | None:
+    """Return the names in a last comment such as SNAP's "# FromNodeId ToNodeId"."""
+    if not preamble or reading.options.header is False:
+        return None
+    number, comment = preamble[-1]
+    text = comment.lstrip(comment[0]).lstrip(" \t")
+    splits = (splitter.split(text) for splitter in (dialect, Dialect(WHITESPACE, 0)))
+    fitting = [fields for fields in splits if len(fields) == dialect.width]
+    for fields in fitting:
+        if reading.is_header(fields):
+            return fields
+    may_be_names = any(len(row) > 2 and all(map(str.isidentifier, row)) for row in fitting)
+    if may_be_names and reading.options.source_column is None and not reading.of_nodes:
+        reading.warn(
+            f"{file}: the first two columns were taken for the endpoints. If the comment on "
+            f"line {number} names others, pass --source-column and --target-column."
+        )
+    return None
+
+
+def _is_conventional(rows: list[list[str]]) -> bool:
+    """Rule out an adjacency matrix, and rows such as "alice knows bob"."""
+    first = rows[0]
+    if len(first) < 3:
+        return True
+    is_square = len(rows) == len(first) or len(first) > _WIDEST_LIST
+    if is_square and (len(first) > 4 or {field for row in rows for field in row} <= {"0", "1"}):
+        return False
+    return is_numeric(first[:2]) or is_numeric(first[2:3]) or first[2][:1] in ("", "{")

@@ -1,0 +1,200 @@
+"""`analyze`, which gives bounds and how they were reached, and `prepare`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from extdiam_igraph import jit
+from extdiam_igraph.engines.choice import is_small
+from extdiam_igraph.errors import InputError
+from extdiam_igraph.graph.foreign import GraphLike, build_igraph
+from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.measures.result import Result
+from extdiam_igraph.methods.state import Goal, Progress
+from extdiam_igraph.run.component import narrowed
+from extdiam_igraph.run.follow_up import FollowUp
+from extdiam_igraph.run.paths import shortest_path
+from extdiam_igraph.run.request import Request, check_choice
+from extdiam_igraph.run.selection import Naming
+from extdiam_igraph.run.solver import Solver, solving
+from extdiam_igraph.runtime.progress_bar import progress_bar
+from extdiam_igraph.runtime.workers import Cluster, OutOfTime
+
+_GOALS = ("eccentricity", "diameter", "radius")
+
+
+def prepare(
+    g: GraphLike,
+    *,
+    nodes: Any = None,
+    source_column: str | int | None = None,
+    target_column: str | int | None = None,
+) -> PreparedGraph:
+    """Put a graph in the form that the searches use, once, for several calls.
+
+    Parameters
+    ----------
+    g : graph
+        One of igraph, NetworkX, NetworKit or rustworkx; a data frame, Arrow table or Arrow stream
+        of edges; a list, (m, 2) array or view of pairs; or a square matrix, dense or sparse. Later
+        changes to it do not reach the prepared graph.
+    nodes : list or column, optional
+        More ids, for vertices that a table's or list's edges do not mention.
+    source_column, target_column : name, or number counted from 1, optional
+        Where a table's endpoints are, if their names do not tell.
+
+    Examples
+    --------
+    >>> import igraph, extdiam_igraph as xd
+    >>> ring = xd.prepare(igraph.Graph.Ring(10))
+    >>> xd.diameter(ring), xd.radius(ring)
+    (5, 5)
+    """
+    graph = as_prepared(
+        g, nodes=nodes, source_column=source_column, target_column=target_column, lasting=True
+    )
+    if is_small(graph.vcount(), graph.ecount()) or jit.is_disabled():
+        graph._native = build_igraph(graph.vcount(), *graph._ends, graph.is_directed())
+    else:
+        graph._layout("all", None)
+    return graph
+
+
+def analyze(
+    g: GraphLike,
+    goal: str = "eccentricity",
+    *,
+    mode: str = "all",
+    weights: Any = None,
+    tolerance: float = 0,
+    time_limit: float | None = None,
+    method: str = "auto",
+    engine: str = "auto",
+    threads: int | None = None,
+    progress: bool | Callable[[Progress], None] = False,
+    cluster: Cluster | None = None,
+    component: str = "all",
+    components: bool = False,
+    center: bool = False,
+    path: bool = False,
+    ids: bool | None = None,
+    default_weight: float | None = None,
+) -> Result:
+    """Bound every vertex's eccentricity until the goal is proved.
+
+    Parameters
+    ----------
+    g : graph
+        Anything that `prepare` takes, or gives.
+    goal : {"eccentricity", "diameter", "radius"}
+    mode : {"all", "out", "in"}
+        Ignore direction, follow edges, or follow them backward.
+    weights : sequence of numbers, name of an edge attribute, or function, optional
+        A function is given the ids of an edge's ends and its data. None from it hides the edge.
+    tolerance : float
+        Stop once the goal's bounds are at most this far apart.
+    time_limit : float, optional
+        Stop searching after this many seconds, and return the bounds reached.
+    method : {"auto", "bounds", "extremity", "dominating-target", "chordal", "exhaustive"}
+    engine : {"auto", "igraph", "compiled"}
+    threads : int, optional
+        For the compiled engine. The default is every core that the process may use.
+    progress : bool or callable
+        Draw a bar on a terminal, or call this with each `Progress`.
+    cluster : optional
+        Where to run batches of searches, such as Spark's executors.
+    component : {"all", "largest", "largest-strong"}
+        Analyse only the largest weak or strong component, as a graph of its own.
+    components : bool
+        Prove each component's diameter and radius, whatever the goal, for `component_table`.
+    center : bool
+        After a radius, go on to the largest component's centre, unless that would cost much more.
+    path : bool
+        Also find `Result.diametral_path`.
+    ids : bool, optional
+        Give vertices by their ids, not their positions. If this is left out and the two could be
+        confused, reading a vertex from the result warns.
+    default_weight : float, optional
+        The weight of the edges that have none. Without it they are refused.
+
+    Examples
+    --------
+    >>> import igraph, extdiam_igraph as xd
+    >>> result = xd.analyze(igraph.Graph([(0, 1), (1, 2), (2, 3)]))
+    >>> result.lower.tolist(), result.diameter, result.exact
+    ([3, 2, 2, 3], 3, True)
+    """
+    check_choice("goal", goal, _GOALS)
+    if isinstance(components, str):
+        raise InputError(f"components takes True or False. Did you mean component={components!r}?")
+    graph = as_prepared(g, weights)
+    naming = Naming(graph, ids)
+    limits = threads, tolerance, time_limit
+    request = Request.check(graph, mode, weights, method, engine, *limits, cluster, default_weight)
+    request = narrowed(request, component)
+    del graph  # A component needs none of the other edges.
+    history: list[Progress] = []
+    listeners: list[Callable[[Progress], None]] = [history.append]
+
+    def report(now: Progress) -> None:
+        for listener in listeners:
+            listener(now)
+
+    with ExitStack() as stack:
+        if callable(progress):
+            listeners.append(progress)
+        elif progress:
+            listeners.append(stack.enter_context(progress_bar(request.graph.vcount())))
+        solver = stack.enter_context(solving(request, Goal(goal), report=report))
+        solver.solve(FollowUp(components, center and goal == "radius"))
+        return _result(request, solver, tolerance, history, path, naming)
+
+
+def _result(
+    request: Request,
+    solver: Solver,
+    tolerance: float,
+    history: list[Progress],
+    with_path: bool,
+    naming: Naming,
+) -> Result:
+    whole, run, weights = solver.whole, solver.run, request.weights
+    pair = solver.proved_pair()
+    path = _path_in_time(solver, *pair) if with_path and pair else None
+    whole.report()
+    lower, upper = whole.lower, whole.upper
+    if weights is not None and weights.integer_typed:
+        lower, upper = weights.integer_bounds(lower, upper)
+    return Result(
+        goal=run.goal.value,
+        mode=request.mode,
+        weighted=weights is not None,
+        tolerance=tolerance,
+        edges=request.graph.ecount(),
+        timed_out=solver.timed_out,
+        method=run.method if request.method == "auto" else request.method,
+        engine=whole.engine.name,
+        searches=run.searches,
+        seconds=run.seconds,
+        history=history,
+        _pair=pair and request.scope.positions(list(pair)),
+        _path=path and request.scope.positions(path),
+        _naming=naming,
+        _lower=lower,
+        _upper=upper,
+        _origin=whole.engine.origin,
+        _components=solver.components,
+        _scope=request.scope,
+        _inexact=run.inexact,
+    )
+
+
+def _path_in_time(solver: Solver, source: int, target: int) -> list[int] | None:
+    try:
+        return shortest_path(solver, source, target)
+    except OutOfTime:
+        solver.timed_out = True
+        return None

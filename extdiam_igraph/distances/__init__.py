@@ -1,1 +1,0 @@
-"""The distribution of distances: its functions, the searches that count it, and its result."""

@@ -1,0 +1,337 @@
+"""The engine of Numba kernels over compact arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.base import Components, Engine, in_original_order
+from extdiam_igraph.engines.choice import Allowance
+from extdiam_igraph.engines.compiled.counting import staggered, tally_share
+from extdiam_igraph.engines.compiled.hops import shared_search
+from extdiam_igraph.engines.compiled.hops.searchers import NARROW_LANES, WIDE_LANES, HopSearcher
+from extdiam_igraph.engines.compiled.hops.shared_search import SharedSearch
+from extdiam_igraph.engines.compiled.nearby import Nearby
+from extdiam_igraph.engines.compiled.simd.distance_rows import LANES
+from extdiam_igraph.engines.compiled.triangle import tighten_by_hops, tighten_by_weights
+from extdiam_igraph.engines.compiled.weights.weighted_batches import copy_rows
+from extdiam_igraph.engines.compiled.weights.weighted_searchers import BATCH_BYTES, WeightSearcher
+from extdiam_igraph.engines.tally import Counting, Tally
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.graph.build.layout import Layout
+from extdiam_igraph.graph.components.strong import strong_components
+from extdiam_igraph.runtime.memory import batch_bytes, memory_available
+from extdiam_igraph.runtime.workers import Cluster, Workers
+
+#: Weighted searches in a round. Fixed, so that float results do not depend on the threads.
+_WEIGHTED_ROUND = 2 * LANES
+#: Fewer weighted sources than this go one by one.
+_FEWEST_IN_BATCH = 5
+#: Batches that each slot of a cluster gets in a round, which has a far higher overhead.
+_BATCHES_PER_TASK = 8
+#: After a batch that cost more than single searches, this many times its sources go one by one.
+_ONE_BY_ONE_FACTOR = 16
+#: Scratch bytes for each vertex of a narrow batch, and of a wide one.
+_NARROW_BYTES, _WIDE_BYTES = (2 * lanes // 8 + 22 for lanes in (NARROW_LANES, WIDE_LANES))
+#: Scratch of up to this many bytes is taken without a look at the system's files.
+_ALWAYS_FREE = 96 << 20
+
+
+class CompiledEngine(Engine):
+    name = "compiled"
+
+    def __init__(
+        self,
+        layout: Layout,
+        workers: Workers,
+        cluster: Cluster | None = None,
+        allowance: Allowance | None = None,
+    ) -> None:
+        """`allowance` is what searches may take before a renumbering would repay."""
+        self._allowance, self._shared = allowance, dict[bool, SharedSearch]()
+        self._layout, self._workers, self._cluster = layout, workers, cluster
+        self._searchers: dict[tuple[int, bool, bool], Any] = {}
+        #: The sources still to be swept without batching, after a batch that did not pay.
+        self._one_by_one = 0
+        self.n, self.arcs, self.origin = layout.forward.n, layout.forward.arcs, layout.origin
+        self.directed = layout.backward is not layout.forward
+        self.weighted = layout.forward.weights is not None
+        self.full_search_seconds = self._seconds(self.arcs + 2 * self.n, 1) + costs.CALL
+        self.search_seconds = self.full_search_seconds
+        self.lanes = LANES if self.weighted else WIDE_LANES
+        self._batch = batch = _WEIGHTED_ROUND if self.weighted else WIDE_LANES
+        if cluster is not None:
+            self.round_size = batch * _BATCHES_PER_TASK * cluster.slots
+        else:
+            self.round_size = batch * (1 if self.weighted else workers.threads)
+
+    @property
+    def degrees(self) -> Ints:
+        return self._layout.forward.degrees
+
+    @property
+    def adjacency(self) -> Adjacency:
+        return self._layout.forward
+
+    def distances(self, sources: Sequence[int], *, backward: bool = False) -> list[Lengths]:
+        self.expect(0)
+        rows: list[Lengths] = []
+        while len(rows) < len(sources):
+            for row, steps in self._next_rows(sources[len(rows) :], backward):
+                rows.append(row)
+                self.search_seconds = self._seconds(steps, 1) + costs.CALL
+                self.spent += self.search_seconds
+        return rows
+
+    def sweep(
+        self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
+    ) -> Lengths:
+        self.expect(0)
+        if farthest is None:
+            farthest = np.zeros(self.n, np.float64 if self.weighted else np.int32)
+        lanes, slots = self._batch_shape(sources.size)
+        order, steps = None, 0
+        if self.weighted and sources.size > lanes > 1:
+            order, steps = self._searcher(0, backward).close_together(sources)
+            sources = sources[order]
+        if self._cluster is not None and sources.size > self._batch:
+            outcomes = self._run_remotely(
+                [
+                    (backward, partial(_sweep_afresh, share, lanes, self.n, farthest.dtype))
+                    for share in _split(sources, lanes, self._cluster.slots)
+                ]
+            )
+        else:
+            jobs = [
+                partial(_sweep_into, self._searcher(slot, backward), share, lanes, farthest, slot)
+                for slot, share in enumerate(_split(sources, lanes, slots))
+            ]
+            outcomes = self._run_shares(jobs, sources.size, lanes)
+        for _, reached, took in outcomes:
+            if reached is not farthest:
+                np.maximum(farthest, reached, out=farthest)
+            steps += took
+        self._charge(sources.size, lanes, steps)
+        reach = np.concatenate([eccentricities for eccentricities, _, _ in outcomes])
+        return reach if order is None else in_original_order(reach, order)
+
+    def table(self, sources: Indices, vertices: Indices, *, backward: bool = False) -> Lengths:
+        if sources.size < _FEWEST_IN_BATCH or not self._row_slots:
+            return super().table(sources, vertices, backward=backward)
+        table = np.empty((vertices.size, sources.size), np.float64 if self.weighted else np.int32)
+
+        def fill(searcher: WeightSearcher, columns: Indices) -> int:
+            steps = 0
+            for first, batch in zip(
+                columns[::LANES], searcher.batches(sources[columns]), strict=False
+            ):
+                copy_rows(batch.rows, batch.unreached, vertices, table, first)
+                steps += batch.steps
+            return steps
+
+        shares = _split(np.arange(sources.size), LANES, self._row_slots)
+        jobs = [
+            partial(fill, self._searcher(slot, backward, with_rows=True), columns)
+            for slot, columns in enumerate(shares)
+        ]
+        steps = sum(self._run_shares(jobs, sources.size, LANES))
+        self.spent += steps * costs.WEIGHTED_STEP + table.size * costs.TABLE_CELL + costs.CALL
+        return table
+
+    def tally(self, sources: Indices, leaves: Indices, how: Counting) -> Tally:
+        lanes, slots = self._batch_shape(sources.size)
+        delays = np.zeros(sources.size, np.int32)
+        if lanes > 1 and not self.weighted:
+            delays, width = staggered(self._to_hub[sources], lanes)
+            if self.sweep_seconds(sources.size, width) > sources.size * self.search_seconds:
+                lanes, slots = 1, self._workers.threads
+        cluster = self._cluster if sources.size > min(self._batch, lanes * NARROW_LANES) else None
+        works = [
+            partial(tally_share, sources[share], leaves[share], delays[share], lanes, how)
+            for share in _dealt(sources.size, lanes, cluster.slots if cluster else slots)
+        ]
+        if cluster:
+            outcomes = self._run_remotely([(False, work) for work in works])
+        else:
+            jobs = [partial(work, self._searcher(slot, False)) for slot, work in enumerate(works)]
+            outcomes = self._run_shares(jobs, sources.size, lanes)
+        self._charge(sources.size, lanes, sum(steps for _, steps in outcomes))
+        return Tally.merged([tally for tally, _ in outcomes])
+
+    def tighten(self, lower: Lengths, upper: Lengths, row: Lengths, reach: float) -> None:
+        if self.weighted:
+            tighten_by_weights(lower, upper, row, reach)
+        else:
+            tighten_by_hops(lower, upper, row, int(reach))
+
+    def nearby(self) -> Nearby:
+        return Nearby(self, self._layout, self._workers, self._cluster is not None)
+
+    def expect(self, seconds: float) -> None:
+        if self._allowance is not None:
+            self._allowance.require(self.spent + seconds)
+
+    def sweep_seconds(self, count: int, width: float) -> float:
+        lanes, _ = self._batch_shape(count)
+        if lanes == 1:
+            return count * self.search_seconds
+        if self.weighted:
+            return math.ceil(count / lanes) * costs.WEIGHTED_BATCH_SEARCHES * self.search_seconds
+        # A vertex is handled once for each distinct distance that it has from the sources.
+        passes = min(count, lanes, width + 1) * costs.HOP_PASS_SEARCHES[lanes]
+        return math.ceil(count / lanes) * passes * self.search_seconds
+
+    def restricted(self, vertices: slice | Indices) -> CompiledEngine:
+        layout = self._layout.restricted(vertices)
+        return CompiledEngine(layout, self._workers, self._cluster, self._allowance)
+
+    def components(self) -> Components:
+        return Components(self._layout.starts)
+
+    def strong_components(self) -> Ints:
+        return strong_components(self.adjacency)
+
+    def _next_rows(self, sources: Sequence[int], backward: bool) -> list[tuple[Lengths, int]]:
+        """The distances and steps of the first few `sources`: on a thread each, or one on all.
+
+        Either way gives the same steps. Wide levels share so well that they need no second source.
+        """
+        if self.n >= shared_search.SHARED_VERTICES and not self.weighted:
+            way = backward and self.directed
+            if way not in self._shared:
+                self._shared[way] = SharedSearch(self._searcher(0, way), self._workers)
+            if len(sources) == 1 or self._shared[way].was_wide:
+                return [self._shared[way].distances(int(sources[0]))]
+        jobs: list[Callable[[], tuple[Lengths, int]]] = [
+            partial(self._searcher(slot, backward).distances, int(source))
+            for slot, source in enumerate(sources[: self._workers.threads])
+        ]
+        return self._workers.run(jobs, self.search_seconds - costs.CALL, self.full_search_seconds)
+
+    def _seconds(self, steps: float, lanes: int) -> float:
+        return steps * (costs.WEIGHTED_STEP if self.weighted else costs.HOP_STEP[lanes])
+
+    def _charge(self, count: int, lanes: int, steps: int) -> None:
+        """Book the searches from `count` sources, and note if batching them did not pay."""
+        seconds = self._seconds(steps, lanes) + costs.CALL
+        self.spent += seconds
+        self._one_by_one -= count
+        if lanes > 1 and seconds > count * self.full_search_seconds:
+            self._one_by_one = _ONE_BY_ONE_FACTOR * count
+
+    def _run_shares(self, jobs: Sequence[Callable[[], Any]], count: int, lanes: int) -> list[Any]:
+        """Run `jobs` that share `count` sources, in batches of `lanes`."""
+        batches = math.ceil(count / lanes) / len(jobs)
+        likely = batches * min(lanes, 8) * self.search_seconds
+        return self._workers.run(jobs, likely, batches * min(lanes, 32) * self.full_search_seconds)
+
+    def _batch_shape(self, count: int) -> tuple[int, int]:
+        """The sources in a batch, and the batches that may run at once."""
+        if self._one_by_one > 0:
+            return 1, self._workers.threads
+        if self.weighted:
+            pays = count >= _FEWEST_IN_BATCH and self._row_slots
+            return (LANES, self._row_slots) if pays else (1, self._workers.threads)
+        if count <= NARROW_LANES * min(2, self._workers.threads) or not self._wide_slots:
+            return NARROW_LANES, self._narrow_slots
+        return WIDE_LANES, self._wide_slots
+
+    @cached_property
+    def _to_hub(self) -> Lengths:
+        return self.distances([int(self.degrees.argmax())], backward=True)[0]
+
+    @cached_property
+    def _narrow_slots(self) -> int:
+        return max(1, self._slots(_NARROW_BYTES * self.n))
+
+    @cached_property
+    def _wide_slots(self) -> int:
+        return self._slots(_WIDE_BYTES * self.n)
+
+    @cached_property
+    def _row_slots(self) -> int:
+        each = BATCH_BYTES if self.weighted else BATCH_BYTES - 4 * LANES  # Hops take 32 bits.
+        return self._slots(each * self.n * (1 + self.directed))
+
+    def _slots(self, each: int) -> int:
+        """The threads whose scratch fits in half the free memory, and what hops are promised."""
+        threads = self._workers.threads
+        if threads * each <= _ALWAYS_FREE:
+            return threads
+        room = memory_available() // 2
+        if not self.weighted:
+            room = min(room, batch_bytes(self.n, self.arcs, self.directed) * max(1, threads // 2))
+        return min(threads, room // each)
+
+    def _searcher(self, slot: int, backward: bool, with_rows: bool = False) -> Any:
+        """The searcher of a thread. Only a `WeightSearcher` gives batches with their rows."""
+        key = slot, backward and self.directed, with_rows or self.weighted
+        if key not in self._searchers:
+            stop = self._workers.stop
+            self._searchers[key] = _new_searcher(self._layout, backward, stop, with_rows)
+        return self._searchers[key]
+
+    @cached_property
+    def _run_remotely(self) -> Callable[[list[Any]], list[Any]]:
+        assert self._cluster is not None
+        return self._cluster.bind(_RemoteGraph(self._layout))
+
+
+@dataclass(frozen=True)
+class _RemoteGraph:
+    """The graph as a cluster receives it. A task is a direction, and work for a searcher."""
+
+    layout: Layout
+
+    def __call__(self, task: tuple[bool, Callable[[Any], Any]]) -> Any:
+        backward, work = task
+        return work(_new_searcher(self.layout, backward, np.zeros(1, np.uint8)))
+
+
+def _new_searcher(
+    layout: Layout, backward: bool, stop: Indices, with_rows: bool = False
+) -> HopSearcher | WeightSearcher:
+    along, against = layout.forward, layout.backward
+    if backward:
+        along, against = against, along
+    if with_rows or along.weights is not None:
+        return WeightSearcher(along, stop)
+    return HopSearcher(along, against, stop)
+
+
+def _sweep_afresh(
+    sources: Indices, lanes: int, n: int, kind: Any, searcher: HopSearcher | WeightSearcher
+) -> tuple[Lengths, Lengths, int]:
+    return _sweep_into(searcher, sources, lanes, np.zeros(n, kind), 0)
+
+
+def _sweep_into(
+    searcher: HopSearcher | WeightSearcher,
+    sources: Indices,
+    lanes: int,
+    farthest: Lengths,
+    slot: int,
+) -> tuple[Lengths, Lengths, int]:
+    """Only the first slot writes to `farthest` itself; the others fill arrays of their own."""
+    reached = np.zeros(farthest.size, farthest.dtype) if slot else farthest
+    eccentricities, steps = searcher.sweep(sources, reached, lanes)
+    return eccentricities, reached, steps
+
+
+def _dealt(count: int, lanes: int, slots: int) -> list[Indices]:
+    """The places of `count` sources, dealt batch by batch, so that each slot gets like work."""
+    turns = np.arange(count) // lanes % slots
+    return [np.flatnonzero(turns == slot) for slot in range(min(slots, math.ceil(count / lanes)))]
+
+
+def _split(sources: Indices, lanes: int, slots: int) -> list[Indices]:
+    """At most `slots` runs of whole batches."""
+    share = lanes * math.ceil(sources.size / (lanes * slots))
+    return [sources[start : start + share] for start in range(0, sources.size, share)]

@@ -1,0 +1,1 @@
+"""SIMD operations that Numba does not generate on its own."""

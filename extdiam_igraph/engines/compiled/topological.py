@@ -1,0 +1,104 @@
+"""Forward sweeps of a digraph in topological order, for where it has few cycles or none."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.compiled import tables
+from extdiam_igraph.engines.compiled.downstream import (
+    BLOCK_BITS,
+    note_first_needs,
+    sweep_downstream,
+)
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.runtime.memory import spare_bytes
+from extdiam_igraph.runtime.workers import Workers
+
+#: The cache lines in a row, if memory allows. Long rows spread the cost of walking the graph.
+_LINES = 16
+#: Batches in a round. Fixed, so that the choices of a run do not depend on its threads.
+_ROUND_BATCHES = 4
+
+
+class TopologicalSweeper:
+    """Sweeps any of `sources`, from which no distance exceeds `longest`.
+
+    `labels` are those of `Engine.strong_components`. Use it only if `is_fit`.
+    """
+
+    def __init__(
+        self,
+        adjacency: Adjacency,
+        labels: Ints,
+        sources: Indices,
+        longest: float,
+        whole: bool,
+        workers: Workers,
+    ) -> None:
+        n, order = adjacency.n, np.argsort(-labels, kind="stable")
+        self._graph, self._workers = adjacency.induced(order), workers
+        self._place = np.empty(n, np.int32)
+        self._place[order] = np.arange(n, dtype=np.int32)
+        sizes = np.bincount(labels)[::-1]
+        self._ends = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
+        self._cell = tables.cell_type(longest, whole)
+        self._scratch: dict[int, tuple[Lengths, Indices, Indices, Indices]] = {}
+
+        self._widest, cycle_steps = self._survey(self._place[sources])
+        room = spare_bytes(n, adjacency.arcs) // 2
+        lines = min(_LINES, room // (2 * tables.LINE_BYTES * self._widest))
+        self._lanes = max(1, lines) * tables.LINE_BYTES // self._cell.itemsize
+        self._slots = min(
+            workers.threads, room // (self._widest * self._lanes * self._cell.itemsize)
+        )
+        self._step_seconds = costs.DOWNSTREAM_ROW + costs.DOWNSTREAM_LINE * max(1, lines)
+        self._most_steps = n + adjacency.arcs + cycle_steps
+        #: The rows fit, and at worst its cycles cost a batch no more than single searches would.
+        self.is_fit = self._slots > 0 and cycle_steps <= self._lanes * (n + adjacency.arcs)
+        self.round_size = _ROUND_BATCHES * self._lanes
+        self.spent = 0.0
+
+    def sweep(self, sources: Indices) -> Lengths:
+        """The greatest distance from each of the distinct `sources`."""
+        places, reach = self._place[sources], np.empty(sources.size)
+        batches = -(-sources.size // self._lanes)
+        share = self._lanes * -(-batches // self._slots)
+        jobs = [
+            partial(self._sweep, slot, places[start : start + share], reach[start : start + share])
+            for slot, start in enumerate(range(0, sources.size, share))
+        ]
+        most = self._most_steps * self._step_seconds * batches / len(jobs)
+        self.spent += costs.CALL + sum(self._workers.run(jobs, most)) * self._step_seconds
+        return reach.astype(np.int32) if self._graph.weights is None else reach
+
+    def _survey(self, places: Ints) -> tuple[int, float]:
+        """The most rows that are borrowed at once, and the most steps that cycles cost a batch."""
+        n = self._graph.n
+        needed_from, inner_arcs = np.full(n, n, np.int32), np.zeros(n)
+        needed_from[places] = places
+        note_first_needs(*self._graph.unsigned(), self._ends, needed_from, inner_arcs)
+        reached = needed_from < n
+        change = np.bincount(needed_from[reached], minlength=n + 1)
+        change -= np.bincount(self._ends[reached], minlength=n + 1)
+        passes = self._ends - np.arange(n)
+        return int(change.cumsum().max()), float((passes * inner_arcs).sum())
+
+    def _sweep(self, slot: int, places: Ints, reach: Lengths) -> int:
+        graph = self._graph
+        if slot not in self._scratch:
+            count = self._widest + self._lanes
+            self._scratch[slot] = (
+                tables.new_table(count + 1, self._lanes, self._cell),
+                np.zeros(graph.n, np.uint32),
+                np.arange(1, count + 1, dtype=np.uint32),
+                np.zeros((graph.n >> BLOCK_BITS) + 1, np.uint8),
+            )
+        weights = np.empty(0) if graph.weights is None else graph.weights
+        return sweep_downstream(
+            *graph.unsigned(), weights, self._ends, places, reach,
+            float(tables.unreached(self._cell)), *self._scratch[slot], self._workers.stop,
+        )  # fmt: skip

@@ -1,0 +1,326 @@
+"""Weighted searches in rounds, without a heap (after Meyer and Sanders' delta-stepping, 2003).
+
+Each round scans the waiting vertices whose key is within a window of the least. A vertex that
+improves after its scan waits again, so any window gives exact distances; a search ends only when no
+arc can shorten anything. That fixed point is unique even where floats round, and is what Dijkstra's
+search finds. The window follows the graph: it narrows when scans are repeated, and widens when
+vertices wait.
+
+A batch gives each vertex a row of distances, one for each source, and relaxes an arc with one
+vector add and minimum. The key is then the distance from the nearest source.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extdiam_igraph.engines.compiled.simd.distance_rows import (
+    LANES,
+    add_block,
+    load_row,
+    relax_row,
+)
+from extdiam_igraph.engines.compiled.simd.vectors import (
+    BLOCK,
+    STAGED,
+    at,
+    copy_block,
+    fill_block,
+    opaque,
+)
+from extdiam_igraph.graph.arrays import Floats, Indices, Lengths
+from extdiam_igraph.jit import compiled, prefetch
+
+#: The bits of a vertex's state.
+_WAITING, _SCANNED = 1, 2
+#: The places in `Scratch.counts`: of the vertices reached, and of the steps that were repeats.
+VISITS, _REPEATS = 0, 1
+#: A search is given up once it has taken this many times the steps of scanning each vertex once.
+_PATIENCE, _BATCH_PATIENCE, _GRACE_STEPS = 7, 20, 1 << 14
+#: What a round costs by itself, and a repeated step alone and in a batch, in vertices kept waiting.
+_ROUND, _REPEAT, _BATCH_REPEAT = 16, 12, 6
+#: The factors by which a round changes the window; where it is far off, three times over.
+_NARROWER, _WIDER = 0.8, 1.15
+#: Up to this many waiting vertices are taken one by one.
+_THIN = 4
+#: How many turns of a loop ahead its scattered memory is fetched.
+_AHEAD = 12
+
+
+class Scratch(NamedTuple):
+    """Between searches the keys are infinite and the states 0, unless one was stopped."""
+
+    keys: Floats
+    #: The keys' memory. As integers they have the same order, and their maximum vectorises.
+    key_bits: Indices
+    states: Indices
+    waiting: Indices
+    taken: Indices
+    #: The vertices that the last search reached are the first `counts[VISITS]` of these.
+    history: Indices
+    counts: Indices
+    #: Room for `STAGED` arcs, the longest list and a block.
+    tails: Indices
+    heads: Indices
+    lengths: Floats
+
+
+@compiled
+def search_each(
+    offsets: Indices,
+    neighbors: Indices,
+    weights: Floats,
+    window: float,
+    sources: Indices,
+    eccentricities: Floats,
+    farthest_bits: Indices,
+    scratch: Scratch,
+    stop: Indices,
+) -> int:
+    """Find the eccentricity of each of `sources`, or -1 if given up; return the steps taken.
+
+    `farthest[v]`, passed as integers, rises to the greatest distance from a source to `v`.
+    """
+    keys, bits, states, history = scratch.keys, scratch.key_bits, scratch.states, scratch.history
+    steps = 0
+    for turn in range(sources.size):
+        if stop[0]:
+            break
+        took = spread(
+            offsets, neighbors, weights, window, sources[turn : turn + 1], None, scratch, stop
+        )
+        steps += abs(took)
+        visits, reach = scratch.counts[VISITS], 0
+        if took < 0:
+            for place in range(visits):
+                keys[history[place]], states[history[place]] = np.inf, 0
+            eccentricities[turn] = -1
+            continue
+        if visits * 8 > keys.size:
+            for vertex in range(keys.size):
+                distance = bits[vertex] if states[vertex] else farthest_bits[vertex]
+                farthest_bits[vertex] = max(farthest_bits[vertex], distance)
+                reach = max(reach, bits[vertex] if states[vertex] else 0)
+            for vertex in range(keys.size):
+                keys[vertex], states[vertex] = np.inf, 0
+        else:
+            for place in range(visits):
+                vertex = history[place]
+                farthest_bits[vertex] = max(farthest_bits[vertex], bits[vertex])
+                reach = max(reach, bits[vertex])
+                keys[vertex], states[vertex] = np.inf, 0
+        bits[0] = reach
+        eccentricities[turn], keys[0] = keys[0], np.inf
+    return steps
+
+
+@compiled
+def spread(
+    offsets: Indices,
+    neighbors: Indices,
+    weights: Floats,
+    window: float,
+    sources: Indices,
+    rows: Lengths | None,
+    scratch: Scratch,
+    stop: Indices,
+) -> int:
+    """Search from the distinct `sources`. Return the steps taken, negated if it was given up.
+
+    Source `i` fills column `i` of `rows`, which must hold nothing but "unreached" on entry.
+    """
+    keys, states, waiting, taken = scratch.keys, scratch.states, scratch.waiting, scratch.taken
+    history, counts = scratch.history, scratch.counts
+    patience, repeat = (_PATIENCE, _REPEAT) if rows is None else (_BATCH_PATIENCE, _BATCH_REPEAT)
+    # Until their fronts have merged, the sources of a batch overrun each other again and again.
+    grace = _GRACE_STEPS + (0 if rows is None else 6 * neighbors.size)
+    size = sources.size
+    for lane in range(size):
+        source = waiting[lane] = sources[lane]
+        keys[source], states[source] = 0.0, _WAITING
+        if rows is not None:
+            rows[source, lane] = 0
+    counts[VISITS] = counts[_REPEATS] = scans = looks = 0
+    limit = 0.0
+    while size:
+        if rows is None and size <= _THIN:
+            size, scanned = _follow_threads(offsets, neighbors, weights, size, scratch)
+            scans += scanned
+        count, least = _take_near(keys, waiting, size, limit, taken)
+        looks += size + _ROUND
+        size = kept = size - count
+        place, before = 0, counts[_REPEATS]
+        for vertex in taken[:count]:
+            prefetch(neighbors, offsets[vertex])
+            prefetch(weights, offsets[vertex])
+            prefetch(weights, offsets[vertex] + BLOCK - 1)
+        while place < count and not stop[0]:
+            place, staged = _stage(offsets, neighbors, weights, place, count, rows, scratch)
+            scans += staged
+            for head in scratch.heads[:staged]:
+                prefetch(keys, head)
+                prefetch(states, head)
+                prefetch(offsets, head)
+            if rows is None:
+                size = _relax(scratch.heads, scratch.lengths, staged, keys, states, waiting, size)
+            else:
+                size = _relax_rows(rows, staged, size, scratch)
+        scans += count
+        if stop[0] or scans + looks // 4 > patience * (scans - counts[_REPEATS]) + grace:
+            for vertex in waiting[:size]:
+                history[counts[VISITS]] = vertex
+                counts[VISITS] += 1 if states[vertex] == _WAITING else 0
+            return -(scans + looks // 4)
+        waste = (counts[_REPEATS] - before) * repeat
+        if waste > kept + _ROUND:
+            window *= _NARROWER if waste < 4 * (kept + _ROUND) else _NARROWER**3
+        elif count and kept > 2 * count:
+            window *= _WIDER if kept < 16 * count else _WIDER**3
+        limit = least + window
+    return scans + looks // 4
+
+
+@compiled
+def _follow_threads(
+    offsets: Indices, neighbors: Indices, weights: Floats, size: int, scratch: Scratch
+) -> tuple[int, int]:
+    """Take Dijkstra's own steps while few vertices wait, as along a path, where rounds are dear.
+
+    Return how many wait then, and the steps taken.
+    """
+    keys, states, waiting, history = scratch.keys, scratch.states, scratch.waiting, scratch.history
+    stride = 1 if weights.size == neighbors.size else 0
+    visits, steps = scratch.counts[VISITS], 0
+    while 0 < size <= _THIN and steps < _GRACE_STEPS:
+        nearest = 0
+        for place in range(1, size):
+            nearest = place if keys[waiting[place]] < keys[waiting[at(nearest)]] else nearest
+        vertex = waiting[at(nearest)]
+        if states[vertex] != _WAITING:
+            break
+        size -= 1
+        waiting[at(nearest)] = waiting[at(size)]
+        states[vertex], history[at(visits)] = _SCANNED, vertex
+        visits += 1
+        arc = offsets[vertex] + 0
+        steps += offsets[vertex + 1] - arc + 1
+        while arc < offsets[vertex + 1]:
+            head, key = neighbors[at(arc)], keys[vertex] + weights[at(arc * stride)]
+            if key < keys[head]:
+                waiting[at(size)] = head
+                size += 1 - (states[head] & _WAITING)
+                keys[head], states[head] = key, states[head] | _WAITING
+            arc += 1
+    scratch.counts[VISITS] = visits
+    return size, steps
+
+
+@compiled
+def _take_near(
+    keys: Floats, waiting: Indices, size: int, limit: float, taken: Indices
+) -> tuple[int, float]:
+    """Move the vertices with keys up to `limit` to `taken`. Return how many, and the least key."""
+    count, least = 0, np.inf
+    for place in range(size):
+        vertex = waiting[place]
+        key = keys[vertex]
+        waiting[at(place - count)] = taken[at(count)] = vertex
+        count += 1 if key <= limit else 0
+        least = key if key < least else least
+    return count, least
+
+
+@compiled
+def _stage(
+    offsets: Indices,
+    neighbors: Indices,
+    weights: Floats,
+    place: int,
+    count: int,
+    rows: Lengths | None,
+    scratch: Scratch,
+) -> tuple[int, int]:
+    """Join the lists of the taken vertices from `place` on. Return the next place, and the arcs.
+
+    They are copied in whole blocks, since a loop over each would end in a mispredicted branch. For
+    hops, `weights` is one block of ones.
+    """
+    keys, states, taken, history = scratch.keys, scratch.states, scratch.taken, scratch.history
+    tails, heads, lengths = scratch.tails, scratch.heads, scratch.lengths
+    stride = 1 if weights.size == neighbors.size else 0
+    staged, visits, repeats = 0, scratch.counts[VISITS], 0
+    while place < count and staged < STAGED:
+        vertex = taken[at(place)]
+        place += 1
+        first, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
+        again = states[vertex] >> 1
+        states[vertex], history[at(visits)] = _SCANNED, vertex
+        visits += 1 - again
+        repeats += (last - first + 1) * again
+        start = keys[vertex] if rows is None else 0.0
+        slot, staged = staged, staged + last - first
+        if last + BLOCK > neighbors.size:
+            for arc in range(first, last):
+                tails[slot], heads[slot] = vertex, neighbors[arc]
+                lengths[slot] = weights[arc * stride] + start
+                slot += 1
+            continue
+        while True:
+            copy_block(heads, slot, neighbors, first)
+            add_block(lengths, slot, weights, first * stride, start)
+            if rows is not None:
+                fill_block(tails, slot, vertex)
+            first, slot = first + BLOCK, slot + BLOCK
+            if first >= last:
+                break
+    scratch.counts[VISITS] = visits
+    scratch.counts[_REPEATS] += repeats
+    return place, staged
+
+
+@compiled
+def _relax(
+    heads: Indices,
+    lengths: Floats,
+    staged: int,
+    keys: Floats,
+    states: Indices,
+    waiting: Indices,
+    size: int,
+) -> int:
+    """Whether an arc helps cannot be predicted, so each head is written and only some are kept."""
+    for arc in range(staged):
+        head, key = heads[arc], lengths[arc]
+        known, state = keys[head], states[head]
+        changed = state | opaque(key < known)
+        keys[head] = key if key < known else known
+        states[head], waiting[at(size)] = changed, head
+        size += changed - state
+    return size
+
+
+@compiled
+def _relax_rows(rows: Lengths, staged: int, size: int, scratch: Scratch) -> int:
+    keys, states, waiting = scratch.keys, scratch.states, scratch.waiting
+    tails, heads, lengths = scratch.tails, scratch.heads, scratch.lengths
+    for arc in range(staged):
+        _fetch_row(rows, heads[at(min(arc + _AHEAD, staged - 1))])
+        tail, head, weight = tails[arc], heads[arc], lengths[arc]
+        key, known, state = keys[tail] + weight, keys[head], states[head]
+        better = relax_row(rows, head, load_row(rows, tail), rows.dtype.type(weight))
+        changed = state | opaque(better)
+        # A sum too long for its lane reaches nothing, and a key without a state is never cleared.
+        keys[head] = key if (key < known) & (changed > 0) else known
+        states[head], waiting[at(size)] = changed, head
+        size += changed - state
+    return size
+
+
+@compiled
+def _fetch_row(rows: Lengths, vertex: int) -> None:
+    row = rows[vertex]
+    prefetch(row, 0)
+    prefetch(row, LANES // 2)
+    if rows.itemsize > 4:
+        prefetch(row, LANES // 4)
+        prefetch(row, 3 * LANES // 4)

@@ -1,0 +1,1 @@
+"""Searches of a graph whose edges stay on a cluster."""

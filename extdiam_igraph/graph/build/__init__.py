@@ -1,0 +1,1 @@
+"""From edges to adjacency lists, in an order that suits the cache."""

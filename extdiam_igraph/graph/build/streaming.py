@@ -1,0 +1,111 @@
+"""A graph from batches of edges, each read once and none kept."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Indices, Ints, Mask
+from extdiam_igraph.graph.build.layout import Layout
+from extdiam_igraph.graph.numbering import Numbering
+from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.jit import is_disabled, kernel
+from extdiam_igraph.runtime.memory import check_size
+
+#: Fewer edges are kept in any case: they take little room, and igraph may be the one to search.
+LISTED_EDGES = 1 << 21
+
+
+@dataclass(frozen=True)
+class Use:
+    """What a graph is read for, which decides how much of it is held. By default, for anything."""
+
+    #: Whether nothing will be asked but hops with direction ignored, of the compiled engine.
+    hops_only: bool = False
+    #: Whether edges will be followed one way.
+    directed: bool = False
+    #: Whether the largest component will be taken as a graph of its own.
+    largest: bool = False
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], *, weighted: bool) -> Use:
+        """The use that one call with these keywords of `analyze` makes."""
+        component = settings.get("component", "all")
+        directed = settings.get("mode", "all") != "all" or component == "largest-strong"
+        in_igraph = settings.get("engine") == "igraph" or is_disabled()
+        return cls(not (weighted or directed or in_igraph), directed, component == "largest")
+
+    def check_size(self, vertices: int, edges: int, *, weighted: bool) -> None:
+        keeps = not self.hops_only
+        check_size(vertices, edges, weighted=weighted, directed=self.directed, keeps_edges=keeps)
+
+
+class GraphBuilder(Numbering):
+    def graph(self, use: Use, attributes: Mapping[str, Any], *, directed: bool) -> PreparedGraph:
+        """Finish. Any `attributes` are weights."""
+        ids, (sources, targets, _) = self.finish()
+        use.check_size(len(ids), sources.size, weighted=bool(attributes))
+        if not use.hops_only or sources.size < LISTED_EDGES:
+            return PreparedGraph._unchecked(len(ids), (sources, targets), directed, ids, attributes)
+        leaving = np.zeros(len(ids) if use.largest else 0, np.int64)
+        if use.largest:
+            _count_each(sources, leaving)
+        layout = Layout.build(
+            len(ids), sources, targets, None, directed=False, lazy=True, consume=True
+        )
+        return ListedGraph(layout, sources.size, ids, leaving)
+
+
+class ListedGraph(PreparedGraph):
+    """An undirected graph that holds only its lists of neighbours, and the count of its edges.
+
+    `sources` and `targets` are worked out on request, and have each distinct edge once.
+    """
+
+    def __init__(self, layout: Layout, edges: int, ids: Any, leaving: Indices) -> None:
+        self._n, self._directed, self._native = layout.forward.n, False, None
+        self._labels, self._id_type, self._attributes = ids, None, {}
+        self._layouts, self._count = {"all": layout}, edges
+        #: The edges that were given with each vertex as their source, if `_part` is to be called.
+        self._leaving = leaving
+        #: The graph that this one was cut from, and shares its lists with.
+        self._whole: ListedGraph | None = None
+
+    def ecount(self) -> int:
+        return self._count
+
+    @cached_property
+    def _edges(self) -> tuple[Ints, Ints]:  # type: ignore[override]
+        adjacency = self._adjacency()
+        tails = adjacency.tails()
+        rising = tails < adjacency.neighbors
+        return tails[rising], adjacency.neighbors[rising]
+
+    def _adjacency(self) -> Adjacency:
+        check_size(self._n, self._count, keeps_edges=True)
+        layout = self._layouts["all"]
+        return layout.forward.induced(np.argsort(layout.origin))
+
+    def _localize(self) -> None:
+        """The old lists may be spent, and no graph is left holding them."""
+        if self._whole is not None:
+            self._whole._layouts.clear()
+        self._layouts["all"] = self._layouts.pop("all").localized(consume=True)
+
+    def _part(self, inside: Mask, layout: Layout) -> ListedGraph:
+        """The component `inside`, given its `layout`."""
+        leaving = self._leaving[inside]
+        part = ListedGraph(layout, int(leaving.sum()), None, leaving)
+        part._whole = self
+        return part
+
+
+@kernel
+def _count_each(vertices: Ints, counts: Indices) -> None:
+    for vertex in vertices:
+        counts[vertex] += 1

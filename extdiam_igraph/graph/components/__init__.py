@@ -1,0 +1,1 @@
+"""Weak and strong components, reachability, and subgraphs."""

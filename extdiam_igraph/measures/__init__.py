@@ -1,0 +1,1 @@
+"""What can be measured: each measure's options, how it runs, and its result."""

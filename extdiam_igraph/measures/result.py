@@ -1,0 +1,331 @@
+"""What `analyze` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from extdiam_igraph.engines.base import Components, in_original_order
+from extdiam_igraph.errors import InputError
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.graph.components.subgraph import Scope
+from extdiam_igraph.graph.foreign import GraphLike, is_igraph, is_networkx
+from extdiam_igraph.graph.weights import tied_with
+from extdiam_igraph.measures import display
+from extdiam_igraph.methods.state import Progress
+from extdiam_igraph.run.selection import Naming
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Bounds: TypeAlias = tuple[float, float]
+#: An array of positions, or with `ids=True` a list of ids. None where the bounds do not tell.
+Vertices: TypeAlias = Any
+_ALL = slice(None)
+
+
+@dataclass(frozen=True)
+class ComponentSummary:
+    """The size of one component, and its extremes, each None where not proved."""
+
+    vertices: int
+    diameter_bounds: Bounds
+    radius_bounds: Bounds
+    _center: Indices | None = field(compare=False, repr=False)
+    _periphery: Indices | None = field(compare=False, repr=False)
+    _naming: Naming = field(compare=False, repr=False)
+
+    @property
+    def center(self) -> Vertices:
+        return self._naming.named(self._center)
+
+    @property
+    def periphery(self) -> Vertices:
+        return self._naming.named(self._periphery)
+
+    @property
+    def diameter(self) -> float | None:
+        return _proved(self.diameter_bounds)
+
+    @property
+    def radius(self) -> float | None:
+        return _proved(self.radius_bounds)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Bounds on every eccentricity, and what follows from them.
+
+    Arrays have one value for each of `indices`. Vertices are positions in the graph, or with
+    `ids=True` their ids.
+
+    Attributes
+    ----------
+    method : str
+        The method that settled the largest component.
+    searches : int
+        One for each BFS or Dijkstra source, LexBFS or other pass of the paper's methods.
+    history : list of Progress
+        How the bounds closed.
+    """
+
+    goal: str
+    mode: str
+    weighted: bool
+    tolerance: float
+    edges: int
+    timed_out: bool
+    method: str
+    engine: str
+    searches: int
+    seconds: float
+    history: list[Progress]
+    _pair: list[int] | None = field(kw_only=True)
+    _path: list[int] | None = field(kw_only=True)
+    _naming: Naming = field(kw_only=True)
+    # The bounds stay in the engine's order until asked for: a diameter needs no reordering.
+    _lower: Lengths = field(kw_only=True)
+    _upper: Lengths = field(kw_only=True)
+    _origin: Ints = field(kw_only=True)
+    _components: Components = field(kw_only=True)
+    _scope: Scope = field(kw_only=True)
+    _inexact: bool = field(kw_only=True)
+
+    @cached_property
+    def lower(self) -> Lengths:
+        """At most each vertex's eccentricity. Integers, unless the weights are floats."""
+        return self._widened(self._lower)
+
+    @cached_property
+    def upper(self) -> Lengths:
+        """At least each vertex's eccentricity."""
+        return self._widened(self._upper)
+
+    @cached_property
+    def component(self) -> Ints:
+        """The weak component of each vertex. They are numbered by falling size."""
+        return in_original_order(self._components.labels(), self._origin)
+
+    @cached_property
+    def indices(self) -> Ints:
+        """The rising positions in the graph of the vertices that `component` kept."""
+        kept = self._scope.kept
+        return np.arange(self.vertices, dtype=np.int32) if kept is None else kept.copy()
+
+    @property
+    def scope(self) -> str:
+        """The `component` that was asked for."""
+        return self._scope.name
+
+    @property
+    def graph_vertices(self) -> int:
+        """The vertices of the graph, those outside the component asked for included."""
+        return self._scope.whole_count
+
+    @property
+    def vertices(self) -> int:
+        return self._origin.size
+
+    @property
+    def components(self) -> int:
+        return self._components.count
+
+    @cached_property
+    def ids(self) -> pa.Array:
+        """The id of each vertex: its name if it has one, else its index."""
+        if self._scope.kept is None:
+            return self._whole_ids
+        from extdiam_igraph.graph.columns import as_arrow
+
+        return self._whole_ids.take(as_arrow(self._scope.kept))
+
+    @property
+    def outside_ids(self) -> pa.Array:
+        """The ids of the vertices that `component` left out."""
+        from extdiam_igraph.graph.columns import as_arrow
+
+        outside = np.delete(np.arange(self.graph_vertices), self.indices)
+        return self._whole_ids.take(as_arrow(outside)) if outside.size else self._whole_ids[:0]
+
+    @cached_property
+    def diameter_bounds(self) -> Bounds | None:
+        """The least and the most that the diameter can be. None if there are no vertices."""
+        return (self._lower.max().item(), self._upper.max().item()) if self.vertices else None
+
+    @cached_property
+    def radius_bounds(self) -> Bounds | None:
+        """The least and the most that the radius can be. None if there are no vertices."""
+        return (self._lower.min().item(), self._upper.min().item()) if self.vertices else None
+
+    @property
+    def diameter(self) -> float | None:
+        return _proved(self.diameter_bounds)
+
+    @property
+    def radius(self) -> float | None:
+        return _proved(self.radius_bounds)
+
+    @cached_property
+    def exact(self) -> bool:
+        """Whether what was asked for is proved."""
+        if self.goal == "eccentricity" or not self.vertices:
+            return bool(np.array_equal(self._lower, self._upper))
+        return getattr(self, self.goal) is not None
+
+    @property
+    def diametral_pair(self) -> tuple[Any, ...] | None:
+        """Two vertices at the diameter's distance, if that is proved and time allowed."""
+        return tuple(self._naming.named(self._pair)) if self._pair else None
+
+    @cached_property
+    def diametral_path(self) -> list[Any] | None:
+        """A shortest path from the first of that pair to the second, if `path` was asked for."""
+        return list(self._naming.named(self._path)) if self._path else None
+
+    @cached_property
+    def center(self) -> Vertices:
+        """The vertices whose eccentricity is the radius, or None if the bounds do not tell."""
+        return self._naming.named(self._center)
+
+    @cached_property
+    def periphery(self) -> Vertices:
+        """The vertices whose eccentricity is the diameter, or None if the bounds do not tell."""
+        return self._naming.named(self._periphery)
+
+    @cached_property
+    def largest_component(self) -> ComponentSummary | None:
+        """The largest weak component. The goal is met for it too."""
+        if self.components > 1:
+            return self._summary(self._components.members(0, 1))
+        if self.diameter_bounds is None or self.radius_bounds is None:
+            return None
+        bounds = self.diameter_bounds, self.radius_bounds
+        return ComponentSummary(self.vertices, *bounds, self._center, self._periphery, self._naming)
+
+    def ids_of(self, vertices: Iterable[int]) -> list[Any]:
+        """The ids at some positions in the graph, as the user's own objects."""
+        return self._naming.ids_of(self._naming.checked_positions(vertices))
+
+    def component_table(self) -> pa.Table:
+        """A row for each weak component, largest first. What is not proved is null.
+
+        The columns are `component`, `vertices`, `diameter` and `radius`.
+        """
+        import pyarrow as pa
+
+        from extdiam_igraph.graph.columns import as_arrow
+
+        parts = self._components
+        order = _ALL if parts.order is None else parts.order
+        columns = {
+            "component": as_arrow(np.arange(parts.count, dtype=np.int32)),
+            "vertices": as_arrow(parts.sizes.astype(np.int64)),
+        }
+        for name, extreme in ("diameter", np.maximum), ("radius", np.minimum):
+            least, most = (
+                extreme.reduceat(bounds[order], parts.starts[:-1])
+                for bounds in (self._lower, self._upper)
+            )
+            values = as_arrow(least.astype(np.int64) if least.dtype == np.int32 else least)
+            proved = pa.py_buffer(np.packbits(least == most, bitorder="little"))
+            buffers = [proved, values.buffers()[1]]
+            columns[name] = pa.Array.from_buffers(values.type, len(values), buffers)
+        return pa.Table.from_arrays(list(columns.values()), names=list(columns))
+
+    def to_arrow(self) -> pa.Table:
+        """The columns `id`, `eccentricity` (equal to `lower`), `lower`, `upper`, `component`."""
+        import pyarrow as pa
+
+        from extdiam_igraph.graph.columns import as_arrow
+
+        numbers = [as_arrow(a) for a in (self.lower, self.lower, self.upper, self.component)]
+        names = ["id", "eccentricity", "lower", "upper", "component"]
+        return pa.Table.from_arrays([self.ids, *numbers], names=names)
+
+    def assign(self, g: GraphLike, name: str = "eccentricity") -> None:
+        """Set the vertex attribute `name` of the igraph or NetworkX graph that was analysed.
+
+        Estimates also set `name_lower` and `name_upper`; exact values remove those. Vertices
+        outside the component asked for get None.
+        """
+        if not (is_igraph(g) or is_networkx(g)):
+            raise InputError("assign needs an igraph or NetworkX graph. For a table, use to_arrow.")
+        count = g.vcount() if is_igraph(g) else len(g)
+        if count != self.graph_vertices:
+            raise InputError(
+                f"This result is for {self.graph_vertices:,} vertices, and the graph has {count:,}."
+            )
+        estimated = not np.array_equal(self.lower, self.upper)
+        _set_attribute(g, name, self._listed(self.lower))
+        _set_attribute(g, f"{name}_lower", self._listed(self.lower) if estimated else None)
+        _set_attribute(g, f"{name}_upper", self._listed(self.upper) if estimated else None)
+
+    def __repr__(self) -> str:
+        return display.result_text(self)
+
+    def _repr_html_(self) -> str:
+        return display.result_html(self)
+
+    @cached_property
+    def _center(self) -> Indices | None:
+        return self._attaining(self.radius, self._upper, self._lower)
+
+    @cached_property
+    def _periphery(self) -> Indices | None:
+        return self._attaining(self.diameter, self._lower, self._upper)
+
+    @cached_property
+    def _whole_ids(self) -> pa.Array:
+        return self._scope.read_whole_ids()
+
+    def _listed(self, values: Lengths) -> list[Any]:
+        """A value for each vertex of the graph."""
+        listed = np.full(self.graph_vertices, None)
+        listed[self.indices] = values
+        return list(listed)
+
+    def _widened(self, bounds: Lengths) -> Lengths:
+        ordered = in_original_order(bounds, self._origin)
+        return ordered.astype(np.int64) if ordered.dtype == np.int32 else ordered
+
+    def _summary(self, members: slice | Ints) -> ComponentSummary:
+        lower, upper = self._lower[members], self._upper[members]
+        diameter = lower.max().item(), upper.max().item()
+        radius = lower.min().item(), upper.min().item()
+        center = self._attaining(_proved(radius), self._upper, self._lower, members)
+        periphery = self._attaining(_proved(diameter), self._lower, self._upper, members)
+        return ComponentSummary(lower.size, diameter, radius, center, periphery, self._naming)
+
+    def _attaining(
+        self, extreme: float | None, inner: Lengths, outer: Lengths, members: slice | Ints = _ALL
+    ) -> Indices | None:
+        """The `members` tied with `extreme`, if both their bounds say the same."""
+        if extreme is None:
+            return None if self.vertices else np.empty(0, np.intp)
+        certain = tied_with(inner[members], extreme, self._inexact)
+        if not np.array_equal(certain, tied_with(outer[members], extreme, self._inexact)):
+            return None
+        return np.asarray(self._scope.positions(np.sort(self._origin[members][certain])))
+
+
+def _proved(bounds: Bounds | None) -> float | None:
+    return bounds[0] if bounds is not None and bounds[0] == bounds[1] else None
+
+
+def _set_attribute(g: Any, name: str, values: list[Any] | None) -> None:
+    """Set a vertex attribute, or remove it if `values` is None."""
+    if is_igraph(g):
+        if values is not None:
+            g.vs[name] = values
+        elif name in g.vertex_attributes():
+            del g.vs[name]
+    elif values is not None:
+        for (_, data), value in zip(g.nodes(data=True), values, strict=True):
+            data[name] = value
+    else:
+        for _, data in g.nodes(data=True):
+            data.pop(name, None)

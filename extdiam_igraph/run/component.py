@@ -1,0 +1,58 @@
+"""`component=`: narrow a request to the largest weak or strong component."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from extdiam_igraph.graph.arrays import Mask
+from extdiam_igraph.graph.components.subgraph import subgraph
+from extdiam_igraph.graph.partitioned import PartitionedGraph
+from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.methods.state import Goal
+from extdiam_igraph.run.request import Request, check_choice
+from extdiam_igraph.run.solver import solving
+
+COMPONENTS = ("all", "largest", "largest-strong")
+
+
+def narrowed(request: Request, component: str) -> Request:
+    """The same request about that component alone. Its `scope` leads back to the whole graph."""
+    check_choice("component", component, COMPONENTS)
+    if isinstance(request.graph, PartitionedGraph):
+        request.graph.check_request(component=component)
+    scope = replace(request.scope, name=component)
+    if component == "all" or not request.graph.vcount():
+        return replace(request, scope=scope)
+    inside = _largest(request, component == "largest-strong" and request.graph.is_directed())
+    if inside.all():
+        return replace(request, scope=scope)
+    graph: PreparedGraph
+    if isinstance(request.graph, PartitionedGraph):
+        graph, weights = request.graph._part(inside), None
+    else:
+        graph, weights = subgraph(request.graph, inside, request.mode, request.weights)
+    inexact = weights is not None and weights.inexact
+    return replace(
+        request,
+        graph=graph,
+        weights=weights,
+        tolerance=request.tolerance if inexact else math.floor(request.tolerance),
+        scope=replace(scope, kept=np.flatnonzero(inside).astype(np.int32)),
+    )
+
+
+def _largest(request: Request, strong: bool) -> Mask:
+    """Which vertices are in the largest component; of equal ones, that with the lowest vertex."""
+    # Weights bear on the components only where they are infinite, and so are no edge.
+    has_gaps = request.weights is not None and request.weights.has_infinite
+    asked = replace(
+        request,
+        mode="out" if strong and request.mode == "all" else request.mode,
+        weights=request.weights if has_gaps else None,
+    )
+    with solving(asked, Goal.DIAMETER) as solver:
+        if not strong:
+            return np.asarray(solver.by_vertex(solver.components.labels()) == 0)
+        labels = solver.by_vertex(solver.whole.engine.strong_components())
+    return np.asarray(labels == labels[np.bincount(labels)[labels].argmax()])

@@ -1,0 +1,100 @@
+"""The `weights` argument: a list, the name of an attribute, or a function."""
+
+import inspect
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from extdiam_igraph.errors import InputError
+from extdiam_igraph.graph.attributes import edge_data
+from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.graph.weights import Weights, named_weights
+from extdiam_igraph.run.selection import Naming
+
+
+def weighed(
+    graph: PreparedGraph, weights: Any, default: float | None
+) -> tuple[PreparedGraph, Weights | None]:
+    """The checked weights, and the graph without the edges that a function hides."""
+    if weights is None:
+        if default is not None:
+            raise InputError("default_weight= fills the gaps in weights=. Give that too.")
+        return graph, None
+    if callable(weights):
+        graph, weights = _by_function(graph, weights)
+    elif weights is True or isinstance(weights, str):
+        weights = named_weights("weight" if weights is True else weights, graph.attributes)
+        if isinstance(weights, list) and graph._native is None:
+            return graph, _checked_once(graph, weights, default)
+    return graph, _checked(graph, weights, default)
+
+
+def _checked(graph: PreparedGraph, weights: Any, default: float | None) -> Weights:
+    return Weights.check(weights, graph.ecount(), default, partial(_edge, graph))
+
+
+def _checked_once(graph: PreparedGraph, weights: list[Any], default: float | None) -> Weights:
+    """Seeing that a list has not changed takes far less time than converting it."""
+    kept = graph._checked
+    with suppress(TypeError, ValueError):  # It now holds something that cannot be compared.
+        if kept is not None and type(default) is type(kept[0][1]) and kept[0] == (weights, default):
+            return kept[1]
+    kept = graph._checked = (weights.copy(), default), _checked(graph, weights, default)
+    return kept[1]
+
+
+def _by_function(graph: PreparedGraph, weigh: Callable[..., Any]) -> tuple[PreparedGraph, Any]:
+    """As in NetworkX, the function takes two ids and the edge's data, and None hides the edge."""
+    _check_arguments(weigh)
+    ids = Naming(graph, True).ids_of(range(graph.vcount()))
+    tails, heads = ([ids[v] for v in ends.tolist()] for ends in (graph.sources, graph.targets))
+    data = partial(edge_data, graph.attributes, graph.ecount())
+    weights = list(map(weigh, tails, heads, data()))
+    if not graph.is_directed():
+        for edge, back in enumerate(map(weigh, heads, tails, data())):
+            if not _agree(weights[edge], back):
+                raise InputError(
+                    f"{_edge(graph, edge)}: the weight function gives {weights[edge]!r} one way "
+                    f"and {back!r} the other, and the graph is undirected. Make it directed, with "
+                    "an edge each way."
+                )
+    shown = np.array([weight is not None for weight in weights], np.bool_)
+    if shown.all():
+        return graph, weights
+    ends = graph.sources[shown], graph.targets[shown]
+    rest = PreparedGraph._unchecked(
+        graph.vcount(), ends, graph.is_directed(), graph._labels, {}, graph._id_type
+    )
+    return rest, [weight for weight in weights if weight is not None]
+
+
+def _check_arguments(weigh: Callable[..., Any]) -> None:
+    try:
+        inspect.signature(weigh).bind("source", "target", "data")
+    except TypeError:
+        raise InputError(
+            "A weight function takes three arguments: the ids of an edge's ends, and its data."
+        ) from None
+    except ValueError:  # It is written in C, and does not say.
+        pass
+
+
+def _agree(there: Any, back: Any) -> bool:
+    """Floats may differ by rounding. What is no number is refused later, with a better message."""
+    if there is None or back is None:
+        return there is back
+    try:
+        return there == back or not abs(there - back) > abs(there) / 10**12
+    except (TypeError, ValueError):
+        return True
+
+
+def _edge(graph: PreparedGraph, edge: int) -> str:
+    place = f"At edge {edge} (row {edge + 1})"
+    if edge >= graph.ecount():
+        return place
+    tail, head = Naming(graph, True).ids_of([graph.sources[edge], graph.targets[edge]])
+    return f"{place}, from {tail!r:.60} to {head!r:.60}"

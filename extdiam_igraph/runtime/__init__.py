@@ -1,0 +1,1 @@
+"""What a run takes from the machine: memory, threads, and a place to show progress."""
