@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.tabular.choice import choose_columns, is_header
+from extdiam_igraph.graph.tabular.column_choice import choose_columns, is_header
 from extdiam_igraph.graph.tabular.id_types import as_ids, ids_from_values, joined_values
 from extdiam_igraph.graph.tabular.range_index import range_index
 from extdiam_igraph.graph.tabular.weight_checks import checked_weights

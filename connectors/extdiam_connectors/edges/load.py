@@ -6,7 +6,7 @@ from itertools import chain
 
 import pyarrow as pa
 
-from extdiam_connectors.edges.doubts import doubts_about
+from extdiam_connectors.edges.id_checks import id_warnings
 from extdiam_connectors.edges.own_types import own_id_type
 from extdiam_connectors.edges.rows import Rows, check_present, describe
 from extdiam_connectors.edges.scan import locate, scan, scan_nodes
@@ -57,7 +57,7 @@ class _Load:
         pa.default_memory_pool().release_unused()
         graph = self._builder.graph(self._use, attributes, directed=True in directions)
         if not is_typed:
-            reading.warnings += doubts_about(graph.ids)
+            reading.warnings += id_warnings(graph.ids)
         weight = "weight" if attributes else None
         return LoadedGraph(graph, weight, origin, reading.warnings, own_id_type(stored))
 

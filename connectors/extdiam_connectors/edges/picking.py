@@ -6,7 +6,7 @@ from extdiam_connectors.formats.raw import RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
 from extdiam_igraph.errors import printable
-from extdiam_igraph.graph.tabular import choice
+from extdiam_igraph.graph.tabular import column_choice as choice
 from extdiam_igraph.graph.tabular.names import find_column, vertex_candidates
 
 _SHOWN_NAMES = 30

@@ -9,7 +9,7 @@ from itertools import chain, groupby, repeat
 
 import pyarrow as pa
 
-from extdiam_connectors.edges.doubts import refuse_vertex_table
+from extdiam_connectors.edges.id_checks import refuse_vertex_table
 from extdiam_connectors.edges.picking import is_header
 from extdiam_connectors.edges.rows import EdgeFile, Rows, check_present
 from extdiam_connectors.edges.schema import check_alike
@@ -50,7 +50,7 @@ def locate(source: Source, reading: Reading) -> pa.Table | list[DataFile]:
         if reading.of_nodes and not hasattr(source, "columns"):
             return pa.table({"id": source})
     if is_frame(source):
-        from extdiam_connectors.edges.frames import needed_table
+        from extdiam_connectors.edges.in_memory import needed_table
 
         return needed_table(source, reading)
     raise InputError(

@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from extdiam_connectors.edges.doubts import doubts_about
+from extdiam_connectors.edges.id_checks import id_warnings
 from extdiam_connectors.edges.own_types import is_in_nanoseconds, widened
 from extdiam_connectors.edges.rows import Rows, describe
 from extdiam_connectors.edges.scan import NoTable, locate, open_files, scan_nodes
@@ -116,7 +116,7 @@ def _note(rows: Rows, seen: Sighting) -> None:
         seen.listed.append(replace(rows, columns={"id": rows.columns["id"]}, place=str))
     ends = columns_of([rows], "source") + columns_of([rows], "target")
     if ends and not (rows.is_typed or seen.doubts) and is_text(kind := common_type(ends)):
-        seen.doubts = doubts_about(widened(joined(ends, kind)).unique().drop_null())
+        seen.doubts = id_warnings(widened(joined(ends, kind)).unique().drop_null())
 
 
 @dataclass(frozen=True, eq=False)

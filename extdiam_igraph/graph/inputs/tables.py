@@ -8,7 +8,7 @@ from extdiam_igraph.errors import warn
 from extdiam_igraph.graph.attributes import Columns
 from extdiam_igraph.graph.inputs.ends import from_ends
 from extdiam_igraph.graph.prepared import PreparedGraph
-from extdiam_igraph.graph.tabular.choice import Wanted, choose_in_memory
+from extdiam_igraph.graph.tabular.column_choice import Wanted, choose_in_memory
 from extdiam_igraph.graph.tabular.frames import Column, Frame, column_of, frame_of
 from extdiam_igraph.graph.tabular.names import id_space
 

@@ -16,7 +16,7 @@ from extdiam_connectors.formats.reading import MIXED_DIRECTIONS, WHITESPACE, Rea
 from extdiam_connectors.formats.text.decoding import parsed_ahead
 from extdiam_connectors.formats.text.guess import evidence
 from extdiam_connectors.formats.text.guess.other_shapes import check_size_line, refuse_array
-from extdiam_connectors.formats.text.guess.sniffing import Layout, find_layout
+from extdiam_connectors.formats.text.guess.sniffing import TextLayout, find_layout
 from extdiam_connectors.formats.text.opening import Opening, read_opening
 from extdiam_connectors.formats.text.records import Records, all_records, split_fields
 from extdiam_connectors.storage.files import DataFile
@@ -61,7 +61,7 @@ def open_text(file: DataFile, reading: Reading) -> RawTable | None:
     )
 
 
-def _weigh_evidence(opening: Opening, layout: Layout, reading: Reading, file: str) -> None:
+def _weigh_evidence(opening: Opening, layout: TextLayout, reading: Reading, file: str) -> None:
     """Check the first two columns, unless the options have said what the first three are."""
     width, options = len(layout.names), reading.options
     claimed = {str(options.weight).lower(), str(options.group_by)}
@@ -92,7 +92,7 @@ class _TextTable:
 
     file: DataFile
     reading: Reading
-    layout: Layout
+    layout: TextLayout
     #: By role, the position of each column to read.
     stored: dict[str, int]
     directed: bool

@@ -23,7 +23,7 @@ _WIDEST_LIST = 30
 
 
 @dataclass
-class Layout:
+class TextLayout:
     """How to read the rows of a text table."""
 
     dialect: Dialect
@@ -41,7 +41,7 @@ class Layout:
     doubt: Doubt | None
 
 
-def find_layout(opening: Opening, reading: Reading, file: str) -> Layout:
+def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
     """Settle the header and the comments of the table that `opening` starts."""
     options, marks = reading.options, reading.options.comment_marks
     preamble, lines, rows, top = opening.preamble, opening.lines, opening.rows, opening.top
@@ -90,7 +90,7 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> Layout:
     dialect.bare_comments = options.comment is not None or (
         not has_header and is_numeric(rows[0][:2])
     )
-    return Layout(
+    return TextLayout(
         dialect,
         names or numbered(dialect.width),
         first_line=lines[top][0] + has_header,

@@ -24,17 +24,17 @@ def doubts_about(ids: pa.Array) -> list[str]:
     """Return warnings about distinct ids. They are taken as written all the same."""
     if not is_text(ids.type):
         return []
-    doubts = []
+    warnings = []
     words = ids.filter(pc.invert(pc.match_substring_regex(ids, _INTEGER)))
     formatted = words.filter(pc.match_substring_regex(words, _FORMATTED_NUMBER))
     if 2 * len(formatted) > len(words):
-        doubts.append(
+        warnings.append(
             f"Ids such as {formatted[0].as_py()!r} look like numbers that a spreadsheet has "
             "formatted, with a decimal point, an exponent or thousands marks. They are read as "
             "text, so one number spelled in two ways is two vertices."
         )
     elif 0 < len(words) <= _FEW and 2 * len(words) < len(ids):
-        doubts.append(
+        warnings.append(
             f"The ids are numbers but for {', '.join(repr(w[:40]) for w in words.to_pylist())}, "
             "so all are read as text. If that is a footer or a missing value, remove its row."
         )
@@ -43,11 +43,11 @@ def doubts_about(ids: pa.Array) -> list[str]:
         alike = pc.utf8_trim(pc.utf8_normalize(accented, "NFD"), _INVISIBLE)
         changed = alike.filter(pc.not_equal(alike, accented))
         if len(alike.unique()) < len(alike) or pc.any(pc.is_in(ids, changed)).as_py():
-            doubts.append(
+            warnings.append(
                 "Some ids differ only in an invisible space or in how their accents are encoded, "
                 "and are separate vertices. Trim them and normalise to Unicode NFC to merge them."
             )
-    return doubts
+    return warnings
 
 
 def refuse_vertex_table(rows: Rows) -> None:
