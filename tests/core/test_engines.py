@@ -10,9 +10,9 @@ from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
 from extdiam_igraph.engines.igraph import IgraphEngine
 from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.graph.weights import Weights
-from extdiam_igraph.methods.bounding.domination import undominated
 from extdiam_igraph.methods.bounding.landmarks import Landmark
-from extdiam_igraph.methods.bounding.pairs import uncovered_ends
+from extdiam_igraph.methods.bounding.pair_covers import uncovered_ends
+from extdiam_igraph.methods.bounding.stand_ins import undominated
 from extdiam_igraph.runtime.workers import Workers
 from tests.support.graphs import ENGINES, random_graph, random_weights, seeds
 

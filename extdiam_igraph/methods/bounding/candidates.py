@@ -7,8 +7,8 @@ import numpy as np
 
 from extdiam_igraph.engines import costs
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
-from extdiam_igraph.methods.bounding.domination import undominated
 from extdiam_igraph.methods.bounding.landmarks import Landmarks
+from extdiam_igraph.methods.bounding.stand_ins import undominated
 from extdiam_igraph.methods.part import Goal, Part
 
 
@@ -125,7 +125,7 @@ class Candidates:
 
     def uncovered(self, sources: Indices, targets: Indices, seconds: float) -> tuple[Mask, Mask]:
         """Marks the ends of each pair of these that no landmark is seen to cover in `seconds`."""
-        from extdiam_igraph.methods.bounding.pairs import uncovered_ends
+        from extdiam_igraph.methods.bounding.pair_covers import uncovered_ends
 
         part = self.part
         self.spent += self._profile_seconds(sources.size + targets.size)
