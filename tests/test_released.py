@@ -1,12 +1,18 @@
-"""What release be0fd5f promised still holds. Add to these literals, and never change them."""
+"""What releases be0fd5f and 9965a52 promised still holds.
+
+The first is pinned by the literals here, and the second by what it wrote to `data/9965a52` (see
+`support/release.py`). Add to both, and change neither. Only a summary's wording may be changed.
+"""
 
 import inspect
 import json
+import shutil
 from pathlib import Path
 
 import igraph
 import networkx as nx
 import pyarrow as pa
+import pyarrow.dataset
 import pyarrow.parquet as pq
 import pytest
 
@@ -14,7 +20,10 @@ import extdiam_connectors as xc
 import extdiam_igraph as xd
 from extdiam_igraph.cli.app import run
 from extdiam_igraph.cli.parser import parse
+from tests.support import release
 
+SECOND = Path(__file__).parent / "data" / "9965a52"
+SHOWN = json.loads((SECOND / "shown.json").read_text("utf-8"))
 HOW = "method='auto', engine='auto', threads=None"
 PATHS = f"g, directed=True, unconn=True, weights=None, *, {HOW}"
 EXTREMES = f"g, mode='out', weights=None, *, {HOW}"
@@ -52,6 +61,8 @@ FLAGS = """
     --source-column=a --target-column=b --nodes=n.csv --group-by=day --spark=local --format=text
     --encoding=cp1252 --delimiter=tab --header --no-header --skip-lines=1 --comment=# --decimal=,
     --label=A --relationship-type=R --query=Q --key=uid --database=db --write-property=ecc
+    --components=c.csv --component=largest --default-weight=1 --partitioned --no-partitioned
+    --sheet=S --write-component=c --batch-size=5 --transaction-timeout=1.5
 """
 
 EDGES = "source,target,km,day\na,b,2,1\nb,c,3,1\nc,d,4,1\nx,y,1,2\n"
@@ -134,12 +145,18 @@ def assert_holds(found, promised, key="the object"):
         assert isinstance(found, promised) if isinstance(promised, type) else found == promised, key
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_signatures(name):
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        pytest.param(*each, id=each[0])
+        for each in [*SIGNATURES.items(), *SHOWN["signatures"].items()]
+    ],
+)
+def test_signatures(name, parameters):
     package, first = name.split(".")[:2]
     assert first in globals()[package].__all__
     now = inspect.signature(eval(name)).parameters
-    then = inspect.signature(eval(f"lambda {SIGNATURES[name]}: None")).parameters
+    then = inspect.signature(eval(f"lambda {parameters}: None")).parameters
     for position, old in enumerate(then.values()):
         assert now[old.name].default == old.default, old.name
         if old.kind == old.POSITIONAL_OR_KEYWORD:
@@ -231,3 +248,79 @@ def test_stored_bounds_are_named_as_they_were_and_give_way_to_exact_values():
     assert sorted(g.vertex_attributes()) == ["far", "far_lower", "far_upper"]
     xd.analyze(g).assign(g, "far")
     assert g.vertex_attributes() == ["far"]
+
+
+def test_public_names():
+    for package, names in SHOWN["names"].items():
+        assert set(names) <= set(globals()[package].__all__)
+        assert all(getattr(globals()[package], name) for name in names)
+
+
+def test_the_members_of_the_public_classes():
+    graph = xd.prepare(igraph.Graph.Ring(5, circular=False))
+    result, distances = xd.analyze(graph, path=True), xd.distance_distribution(graph)
+    for thing in graph, result, distances:
+        promised = SHOWN["members"][type(thing).__name__]
+        assert [name for name in promised if not hasattr(thing, name)] == []
+    assert set(SHOWN["members"]["PartitionedGraph"]) <= set(dir(xd.PartitionedGraph))
+    largest = result.largest_component
+    assert (largest.vertices, list(largest.center), list(largest.periphery)) == (5, [2], [0, 4])
+    assert distances.histogram() == [(1, 2, 4), (2, 3, 3), (3, 4, 2), (4, 5, 1)]
+    assert distances.histogram()[0]._fields == ("start", "stop", "size")
+    assert distances.to_arrow().column_names == ["distance", "pairs", "within"]
+    assert result.component_table().column_names == ["component", "vertices", "diameter", "radius"]
+
+
+def test_what_a_notebook_shows():
+    g = igraph.Graph.Ring(5, circular=False)
+    result = xd.analyze(g)
+    assert repr(xd.prepare(g)) == "<PreparedGraph: 5 vertices, 4 edges, undirected>"
+    assert repr(result) == (
+        "<Result: vertices 5, diameter 4, radius 2, eccentricity exact, "
+        f"by exhaustive on {result.engine} in {result.searches} searches>"
+    )
+    assert '<th>periphery</th><td style="text-align:left">0, 4</td>' in result._repr_html_()
+    assert repr(xd.distance_distribution(g)) == (
+        "<Distribution: vertices 5, mean 2, effective diameter 3, result exact>"
+    )
+
+
+@pytest.mark.parametrize("command", SHOWN["flags"])
+def test_help_lists_the_flags(command):
+    assert set(SHOWN["flags"][command]) <= set(release.flags_of(command))
+
+
+def read_result(path):
+    if path.suffix in (".csv", ".tsv"):
+        return path.read_bytes()
+    kind = "arrow" if path.suffix == ".arrow" else "parquet"
+    return pyarrow.dataset.dataset(path, format=kind, partitioning="hive").to_table()
+
+
+@pytest.mark.parametrize("job", SHOWN["jobs"])
+def test_a_job_shows_and_writes_what_it_did(job, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
+    shutil.copy(SECOND / "edges.csv", tmp_path)
+    now, then = release.shown_by(job), SHOWN["jobs"][job]
+    assert (now["summary"], now["quiet"]) == (then["summary"], then["quiet"])
+    for found, promised in zip(now["json"], then["json"], strict=True):
+        assert_holds(found, json.loads(promised))
+    outputs = {word.rstrip("/") for word in job.split() if "." in word or "/" in word}
+    assert {path.name for path in tmp_path.iterdir()} == {"edges.csv", *outputs}
+    for name in outputs:
+        assert read_result(tmp_path / name) == read_result(SECOND / name), name
+
+
+@pytest.mark.parametrize(
+    "name", ["nodes.parquet", "km.arrow", "hours.csv", "groups.parquet", "groups"]
+)
+def test_stored_results_open_as_lists_of_vertices(name):
+    g = xc.read_graph(pa.table({"source": ["a"], "target": ["b"]}), nodes=SECOND / name)
+    assert sorted(g.vs["name"]) == list("abcdefgxy")
+
+
+def test_a_stored_folder_of_groups_is_known_as_ours_and_replaced(extdiam):
+    shutil.copytree(SECOND / "groups", "groups")
+    extdiam("eccentricity --group-by day -o groups/")
+    assert read_result(Path("groups"))["id"].to_pylist() == list("abcdxy")
