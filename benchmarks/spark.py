@@ -30,7 +30,7 @@ from benchmarks.harness import (
     times,
 )
 from extdiam_connectors.edges import TableOptions
-from extdiam_connectors.spark.files import load_partitioned
+from extdiam_connectors.spark.from_files import load_partitioned
 from extdiam_connectors.spark.session import start_session
 
 MASTER = "local-cluster[2,1,1536]"

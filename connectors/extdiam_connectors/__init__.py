@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from extdiam_connectors.api import read_graph, write_nodes
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 
 if TYPE_CHECKING:
     from extdiam_connectors.spark import spark_eccentricity

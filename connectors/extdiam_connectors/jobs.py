@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
 import extdiam_igraph as xd
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.measure import DISTANCES, Measured, measure, table_of
 from extdiam_igraph.runtime import parallel
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
     from extdiam_connectors.edges import TableOptions
-    from extdiam_connectors.groups import Batch
+    from extdiam_connectors.groups import GroupBatch
     from extdiam_connectors.groups.outputs import Deliver
     from extdiam_connectors.loaded import LoadedGraph
     from extdiam_connectors.neo4j import Neo4jGraph, Neo4jOptions
@@ -92,7 +92,7 @@ class Job:
                 written["write_back"] = self._write_back(result, database)
         return Outcome(result, origin, written)
 
-    def run_groups(self, report: Callable[[Batch], bool]) -> bool:
+    def run_groups(self, report: Callable[[GroupBatch], bool]) -> bool:
         """Analyse each group, and tell whether the output was written.
 
         `report` is given each batch, and returns False once it wants no more. If every group
@@ -180,7 +180,7 @@ class Job:
 
                 yield loaded, stack.enter_context(SparkCluster(spark))
             else:
-                from extdiam_connectors.spark.files import load_partitioned
+                from extdiam_connectors.spark.from_files import load_partitioned
 
                 assert self.table is not None
                 with self.monitor.stage("read"):
@@ -191,7 +191,7 @@ class Job:
     def _load_unless_partitioned(self, database: Neo4jGraph | None) -> LoadedGraph | None:
         if self.spark is None or self.table is None:
             return self.load(database)
-        from extdiam_connectors.spark.partitioned import unless_partitioned
+        from extdiam_connectors.spark.cached_blocks import unless_partitioned
 
         load = partial(self.load, database)
         return unless_partitioned(
@@ -235,18 +235,18 @@ class Job:
 
     def _batches(
         self, spark: SparkSession | None, tables: tuple[str, ...], deliver: Deliver
-    ) -> Iterator[Batch]:
+    ) -> Iterator[GroupBatch]:
         from extdiam_connectors.groups import Analysis, analyze_source
 
         assert self.table is not None
         if spark is None:
             return analyze_source(self.source, self.table, Analysis(self.settings, tables))
-        from extdiam_connectors.spark.files import analyze_on_spark
+        from extdiam_connectors.spark.from_files import analyze_on_spark
 
         analysis = Analysis({**self.settings, "threads": self.settings.get("threads") or 1}, tables)
         return analyze_on_spark(spark, self.source, self.table, analysis, deliver)
 
-    def _timed(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+    def _timed(self, batches: Iterator[GroupBatch]) -> Iterator[GroupBatch]:
         """Reading and computing alternate, so the time not spent computing is put down to reading.
 
         On Spark they overlap, and only the first pass, which gives the origin, counts as reading.

@@ -38,7 +38,7 @@ def _dispatch(options: Options) -> None:
 
         inspect_source(options)
     elif options.group_by is not None:
-        from extdiam_igraph.cli.batch import run_batch
+        from extdiam_igraph.cli.group_report import run_batch
 
         run_batch(options)
     else:

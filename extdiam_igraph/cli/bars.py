@@ -4,8 +4,8 @@ import itertools
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from extdiam_igraph.cli import console, layout
-from extdiam_igraph.cli.layout import number, span
+from extdiam_igraph.cli import console, text_layout
+from extdiam_igraph.cli.text_layout import number, span
 from extdiam_igraph.measures.histogram import Bin
 
 ROWS = 20
@@ -23,10 +23,14 @@ def histogram_lines(title: str, every_bin: Sequence[Bin]) -> list[str]:
     name_width, count_width = max(map(len, names)), max(map(len, counts))
     room = min(_LONGEST_BAR, console.columns() - name_width - count_width - 4)
     tallest = max(each.size for each in every_bin)
-    lines = [console.styled(part, layout.FAINT) for part in textwrap.wrap(title, console.columns())]
+    lines = [
+        console.styled(part, text_layout.FAINT) for part in textwrap.wrap(title, console.columns())
+    ]
     for each, name, count in zip(bins, names, counts, strict=True):
         bar = _bar(room * each.size / tallest) if each and room > 0 else ""
-        row = f"{name:>{name_width}}  {count:>{count_width}}  {console.styled(bar, layout.CYAN)}"
+        row = (
+            f"{name:>{name_width}}  {count:>{count_width}}  {console.styled(bar, text_layout.CYAN)}"
+        )
         lines.append(row.rstrip())
     return ["", *lines]
 

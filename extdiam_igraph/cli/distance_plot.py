@@ -16,8 +16,8 @@ from extdiam_igraph.cli.axes import (
     legend_above,
 )
 from extdiam_igraph.cli.distance_summary import mean_text
-from extdiam_igraph.cli.layout import counted, number
 from extdiam_igraph.cli.summary import graph_text
+from extdiam_igraph.cli.text_layout import counted, number
 
 
 def draw_distances(figure: Figure, found: Distribution, name: str, unit: str) -> None:

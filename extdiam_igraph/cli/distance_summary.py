@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from extdiam_igraph.cli import layout
+from extdiam_igraph.cli import text_layout
 from extdiam_igraph.cli.bars import histogram_lines
-from extdiam_igraph.cli.layout import counted, number
 from extdiam_igraph.cli.summary import Facts, Rows, graph_text, input_text, sink_rows
+from extdiam_igraph.cli.text_layout import counted, number
 from extdiam_igraph.measures.histogram import Bin
 
 #: The significant digits that a mean is shown with.
@@ -23,7 +23,9 @@ def describe_distances(facts: Facts, bins: Sequence[Bin]) -> str:
         *sink_rows(facts),
     ]
     title = "Pairs by distance" if facts["exact"] else "Pairs by distance, estimated"
-    return "\n".join(layout.rows(rows, emphasis="Mean distance") + histogram_lines(title, bins))
+    return "\n".join(
+        text_layout.rows(rows, emphasis="Mean distance") + histogram_lines(title, bins)
+    )
 
 
 def mean_text(facts: Facts) -> str:

@@ -11,13 +11,13 @@ import numpy as np
 
 import extdiam_igraph as xd
 from extdiam_connectors.outline import outline
-from extdiam_igraph.cli import console, layout, sources
+from extdiam_igraph.cli import console, sources, text_layout
 from extdiam_igraph.cli.checks import is_neo4j
 from extdiam_igraph.cli.facts import context
-from extdiam_igraph.cli.layout import counted, label
 from extdiam_igraph.cli.options import Options
-from extdiam_igraph.cli.progress import Stages
+from extdiam_igraph.cli.stages import Stages
 from extdiam_igraph.cli.summary import Facts, Rows, graph_text, input_text, time_text
+from extdiam_igraph.cli.text_layout import counted, label
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.errors import TooLarge
 from extdiam_igraph.graph.build.streaming import Use
@@ -54,7 +54,7 @@ def inspect_source(options: Options) -> None:
 def _inspect_groups(options: Options) -> None:
     from extdiam_connectors.edges import TableOptions
     from extdiam_connectors.groups import BadGroup, group_graphs
-    from extdiam_igraph.cli.batch import BadGroups
+    from extdiam_igraph.cli.group_report import BadGroups
 
     table = TableOptions(**options.for_connector(TableOptions))
     bad, groups = BadGroups(options), group_graphs(options.source, table)
@@ -155,7 +155,7 @@ def _structure(graph: xd.PreparedGraph, time_limit: float | None) -> tuple[Facts
 def _report(facts: Facts, options: Options) -> bool:
     if options.json:
         return console.say_json([facts])
-    lines = layout.rows(_rows(facts, options))
+    lines = text_layout.rows(_rows(facts, options))
     return console.say("\n".join([*lines, ""] if "group" in facts else lines))
 
 

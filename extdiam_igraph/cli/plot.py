@@ -30,8 +30,8 @@ from extdiam_igraph.cli.axes import (
 )
 from extdiam_igraph.cli.distance_plot import draw_distances
 from extdiam_igraph.cli.facts import facts_of
-from extdiam_igraph.cli.layout import counted, label
 from extdiam_igraph.cli.options import Options
+from extdiam_igraph.cli.text_layout import counted, label
 from extdiam_igraph.measures.histogram import histogram
 
 #: Characters in half a line of the title.

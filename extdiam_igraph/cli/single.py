@@ -9,8 +9,8 @@ from extdiam_igraph.cli import bars, console, summary
 from extdiam_igraph.cli.distance_summary import describe_distances
 from extdiam_igraph.cli.facts import facts_of
 from extdiam_igraph.cli.options import Options
-from extdiam_igraph.cli.progress import Stages
 from extdiam_igraph.cli.sources import job_of
+from extdiam_igraph.cli.stages import Stages
 
 
 def run_single(options: Options) -> None:

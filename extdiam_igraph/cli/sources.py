@@ -7,7 +7,7 @@ from extdiam_connectors.jobs import Job
 from extdiam_igraph.cli import console, signals
 from extdiam_igraph.cli.checks import is_neo4j
 from extdiam_igraph.cli.options import Options
-from extdiam_igraph.cli.progress import Stages
+from extdiam_igraph.cli.stages import Stages
 
 
 def job_of(options: Options, stages: Stages) -> Job:

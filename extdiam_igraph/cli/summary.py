@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
-from extdiam_igraph.cli import layout
+from extdiam_igraph.cli import text_layout
 from extdiam_igraph.cli.bars import histogram_lines
-from extdiam_igraph.cli.layout import counted, duration, label, number, span
+from extdiam_igraph.cli.text_layout import counted, duration, label, number, span
 from extdiam_igraph.measures.histogram import Bin
 
 Facts: TypeAlias = Mapping[str, Any]
@@ -30,7 +30,7 @@ def describe_result(facts: Facts) -> str:
     emphasis = "Components" if facts["components"] > 1 else facts["goal"].capitalize()
     title = f"Vertices by {'eccentricity' if facts['exact'] else 'lower bound on eccentricity'}"
     bins = [Bin(*each.values()) for each in facts["histogram"] or ()]
-    return "\n".join(layout.rows(rows, emphasis) + histogram_lines(title, bins))
+    return "\n".join(text_layout.rows(rows, emphasis) + histogram_lines(title, bins))
 
 
 def bare_answer(facts: Facts) -> str:

@@ -23,7 +23,7 @@ from extdiam_connectors.edges import TableOptions
 from extdiam_connectors.groups import Analysis, analyze_source
 from extdiam_connectors.spark import transport
 from extdiam_connectors.spark.cluster import SparkCluster
-from extdiam_connectors.spark.files import load_partitioned
+from extdiam_connectors.spark.from_files import load_partitioned
 from extdiam_connectors.spark.session import spark_errors, start_session
 from extdiam_igraph.graph import partitioned
 from extdiam_igraph.runtime import memory

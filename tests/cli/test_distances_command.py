@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from extdiam_igraph import SourceProgress
-from extdiam_igraph.cli.progress import Stages
+from extdiam_igraph.cli.stages import Stages
 from tests.cli.running import path_graph, write_edges
 
 #: A ring with a tail, and an island.

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j import Neo4jGraph, Neo4jOptions, connection, is_neo4j_uri
 from extdiam_igraph import InputError
 from tests.support.neo4j_server import RELEASE

@@ -1,7 +1,14 @@
 """Many graphs in one table, told apart by a column."""
 
-from extdiam_connectors.groups.analysis import Analysis
-from extdiam_connectors.groups.batch import BadGroup, Batch, with_group_name
+from extdiam_connectors.groups.batch import BadGroup, GroupBatch, with_group_name
 from extdiam_connectors.groups.loop import analyze_source, group_graphs
+from extdiam_connectors.groups.per_group import Analysis
 
-__all__ = ["Analysis", "BadGroup", "Batch", "analyze_source", "group_graphs", "with_group_name"]
+__all__ = [
+    "Analysis",
+    "BadGroup",
+    "GroupBatch",
+    "analyze_source",
+    "group_graphs",
+    "with_group_name",
+]

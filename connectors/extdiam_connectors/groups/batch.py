@@ -12,7 +12,7 @@ class BadGroup(NamedTuple):
 
 
 @dataclass
-class Batch:
+class GroupBatch:
     """The results of some whole groups, in rising order of group."""
 
     #: Those that were asked for, by name, if any group was good. Each ends with a column "group".

@@ -10,19 +10,21 @@ import pyarrow as pa
 import extdiam_igraph as xd
 from extdiam_connectors.edges.schema import EdgeSchema
 from extdiam_connectors.formats.reading import TableOptions
-from extdiam_connectors.groups.analysis import Analysis
-from extdiam_connectors.groups.batch import BadGroup, Batch
+from extdiam_connectors.groups.batch import BadGroup, GroupBatch
 from extdiam_connectors.groups.grouped import Grouped, graph_of, python_values
+from extdiam_connectors.groups.per_group import Analysis
 from extdiam_connectors.groups.pieces import Piece, read_pieces
 from extdiam_connectors.groups.union import MOST_ROWS, Union, unions
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.storage.files import Source
 
 
-def analyze_source(source: Source, options: TableOptions, analysis: Analysis) -> Iterator[Batch]:
+def analyze_source(
+    source: Source, options: TableOptions, analysis: Analysis
+) -> Iterator[GroupBatch]:
     """Read and analyse the groups of a source. The first batch says what was read."""
     found, pieces = read_pieces(source, options)
-    yield Batch(origin=found.origin, warnings=found.warnings)
+    yield GroupBatch(origin=found.origin, warnings=found.warnings)
     yield from or_no_groups(analyze_pieces(pieces, found.schema, analysis), found.schema, analysis)
 
 
@@ -48,22 +50,24 @@ def group_graphs(
 
 def analyze_pieces(
     pieces: Iterable[Piece | BadGroup], schema: EdgeSchema, analysis: Analysis
-) -> Iterator[Batch]:
+) -> Iterator[GroupBatch]:
     for run in _runs(pieces):
-        yield Batch(bad=[run]) if isinstance(run, BadGroup) else _analyze(run, schema, analysis)
+        yield (
+            GroupBatch(bad=[run]) if isinstance(run, BadGroup) else _analyze(run, schema, analysis)
+        )
         del run
 
 
 def or_no_groups(
-    batches: Iterable[Batch], schema: EdgeSchema, analysis: Analysis
-) -> Iterator[Batch]:
+    batches: Iterable[GroupBatch], schema: EdgeSchema, analysis: Analysis
+) -> Iterator[GroupBatch]:
     """The batches, or if there are none, one whose tables have their columns and no rows."""
     is_empty = True
     for batch in batches:
         is_empty = False
         yield batch
     if is_empty:
-        yield Batch(empty_tables(schema, analysis))
+        yield GroupBatch(empty_tables(schema, analysis))
 
 
 def empty_tables(schema: EdgeSchema, analysis: Analysis) -> dict[str, pa.Table]:
@@ -106,8 +110,8 @@ def _values(grouped: Grouped, schema: EdgeSchema) -> list[Any]:
     return python_values(schema.restored(pa.table({"group": grouped.values}))["group"])
 
 
-def _analyze(grouped: Grouped, schema: EdgeSchema, analysis: Analysis) -> Batch:
-    values, batch = _values(grouped, schema), Batch()
+def _analyze(grouped: Grouped, schema: EdgeSchema, analysis: Analysis) -> GroupBatch:
+    values, batch = _values(grouped, schema), GroupBatch()
     outlines: dict[int, dict[str, Any]] = {}
     seconds = np.zeros(len(values))
     # Until the end, the column "group" holds each group's index.

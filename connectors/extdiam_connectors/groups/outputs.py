@@ -8,11 +8,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
-from extdiam_connectors.groups.batch import Batch, with_group_name
+from extdiam_connectors.groups.batch import GroupBatch, with_group_name
 from extdiam_connectors.storage import FolderWriter, NodeWriter, is_folder
 
 #: Given a batch and the name of the group column, writes some tables and returns the rest.
-Deliver: TypeAlias = Callable[[Batch, str], Batch]
+Deliver: TypeAlias = Callable[[GroupBatch, str], GroupBatch]
 
 
 class Outputs:
@@ -32,7 +32,7 @@ class Outputs:
         self.to_folders: Deliver = partial(_to_folders, self._folders)
         self.has_results = False
 
-    def add(self, batch: Batch, group_name: str) -> None:
+    def add(self, batch: GroupBatch, group_name: str) -> None:
         self.has_results |= bool(batch.outlines or batch.tables)
         for name, table in self.to_folders(batch, group_name).tables.items():
             if name not in self._files:
@@ -44,7 +44,9 @@ class Outputs:
             folder.publish()
 
 
-def _to_folders(folders: Mapping[str, FolderWriter], batch: Batch, group_name: str) -> Batch:
+def _to_folders(
+    folders: Mapping[str, FolderWriter], batch: GroupBatch, group_name: str
+) -> GroupBatch:
     tables = dict(batch.tables)
     for name in folders.keys() & tables:
         folders[name].write(with_group_name(tables.pop(name), group_name))

@@ -14,15 +14,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.edges.own_types import widened
 from extdiam_connectors.edges.rows import Rows
 from extdiam_connectors.edges.scan import NoTable, scan
 from extdiam_connectors.edges.schema import with_spaces
-from extdiam_connectors.errors import ConnectorError
 from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.groups.batch import BadGroup
 from extdiam_connectors.groups.grouped import cut, python_values
-from extdiam_connectors.groups.survey import Partition, Sighting, Split, Survey, sighting, survey
+from extdiam_connectors.groups.survey import (
+    Partition,
+    SourceSurvey,
+    Split,
+    SplitStats,
+    split_stats,
+    survey,
+)
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
 from extdiam_igraph.runtime import memory
@@ -42,10 +49,12 @@ class Piece(NamedTuple):
     nodes: pa.Array | None
 
 
-def read_pieces(source: Source, options: TableOptions) -> tuple[Survey, Iterator[Piece | BadGroup]]:
+def read_pieces(
+    source: Source, options: TableOptions
+) -> tuple[SourceSurvey, Iterator[Piece | BadGroup]]:
     """Survey a source on this machine. Memory then follows the largest group, not their sum."""
     keeper = _Keeper()
-    found, splits, partitions = survey(source, options, keeper.look)
+    found, splits, partitions = survey(source, options, keeper.gather_stats)
     if partitions:
         return found, read_partitions(found, partitions)
     if keeper.runs is None:
@@ -53,7 +62,9 @@ def read_pieces(source: Source, options: TableOptions) -> tuple[Survey, Iterator
     return found, gathered(found, found.conformed(keeper.runs))
 
 
-def read_partitions(found: Survey, partitions: Iterable[Partition]) -> Iterator[Piece | BadGroup]:
+def read_partitions(
+    found: SourceSurvey, partitions: Iterable[Partition]
+) -> Iterator[Piece | BadGroup]:
     for value, files in partitions:
         try:
             yield from _partition(found, list(scan(files, found.reading(holds_all=True))))
@@ -63,7 +74,7 @@ def read_partitions(found: Survey, partitions: Iterable[Partition]) -> Iterator[
             yield BadGroup(python_values(pa.array([value], value.type))[0], str(error))
 
 
-def _partition(found: Survey, runs: list[Rows]) -> Iterator[Piece]:
+def _partition(found: SourceSurvey, runs: list[Rows]) -> Iterator[Piece]:
     own = found.schema.nodes([with_spaces(rows) if found.is_spaced else rows for rows in runs])
     nodes = found.nodes
     if own is not None:
@@ -77,7 +88,7 @@ def _partition(found: Survey, runs: list[Rows]) -> Iterator[Piece]:
         yield Piece(table, nodes)
 
 
-def buckets_of(found: Survey, fewest: int = 1) -> NDArray[np.int64]:
+def buckets_of(found: SourceSurvey, fewest: int = 1) -> NDArray[np.int64]:
     """The bucket of each group. Buckets are ranges, so their order is that of the groups."""
     most_rows = int(found.sizes.sum() / max(fewest, found.nbytes / _BUCKET_BYTES))
     lengths = [last - first for first, last in cut(found.sizes, most_rows)]
@@ -85,7 +96,7 @@ def buckets_of(found: Survey, fewest: int = 1) -> NDArray[np.int64]:
 
 
 def scattered(
-    found: Survey, split: Split, buckets: NDArray[np.int64]
+    found: SourceSurvey, split: Split, buckets: NDArray[np.int64]
 ) -> Iterator[tuple[int, pa.Table]]:
     """A split's rows by bucket. Those of one bucket keep their order."""
     for table in found.tables(split):
@@ -103,7 +114,7 @@ def scattered(
             yield int(places[share[0]]), wide.take(share)
 
 
-def gathered(found: Survey, tables: Iterable[pa.Table]) -> Iterator[Piece]:
+def gathered(found: SourceSurvey, tables: Iterable[pa.Table]) -> Iterator[Piece]:
     """The tables as one piece, if there are any."""
     if held := list(tables):
         held = [pa.concat_tables(held, promote_options="default")]
@@ -115,14 +126,14 @@ class _Keeper:
 
     runs: list[Rows] | None = None
 
-    def look(self, splits: Sequence[Split], reading: Reading) -> list[Sighting]:
+    def gather_stats(self, splits: Sequence[Split], reading: Reading) -> list[SplitStats]:
         self.runs, self._room = [], min(_HELD_BYTES, memory.memory_available() * _HELD_SHARE)
         if isinstance(splits[0].file, pa.Table):  # Its rows are held in any case.
             self._room = math.inf
         column = str(reading.options.group_by).casefold()
         if all(column in map(str.casefold, getattr(s.file, "partition", ())) for s in splits):
             self.runs = None
-        return [sighting(split, reading, self._keep) for split in splits]
+        return [split_stats(split, reading, self._keep) for split in splits]
 
     def _keep(self, rows: Rows) -> None:
         self._room -= sum(column.nbytes for column in rows.columns.values())
@@ -132,7 +143,7 @@ class _Keeper:
             self.runs.append(rows)
 
 
-def _by_way_of_disk(found: Survey, splits: list[Split]) -> Iterator[Piece]:
+def _by_way_of_disk(found: SourceSurvey, splits: list[Split]) -> Iterator[Piece]:
     buckets = buckets_of(found)
     places: dict[int, list[int]] = {}
     # The file has no name, so it goes when the process does, however that ends.

@@ -69,7 +69,7 @@ class Split:
 
 
 @dataclass
-class Sighting:
+class SplitStats:
     """What one split holds, with its edges left out."""
 
     #: Each has the distinct values of its group column, and only samples of the other columns.
@@ -84,27 +84,27 @@ class Sighting:
     fault: str | None = None
 
 
-#: Gives the `sighting` of each split. Every split is to have warnings of its own.
-Looker: TypeAlias = Callable[[Sequence[Split], Reading], list[Sighting]]
+#: Gives the `split_stats` of each split. Every split is to have warnings of its own.
+GatherStats: TypeAlias = Callable[[Sequence[Split], Reading], list[SplitStats]]
 
 
-def sighting(
+def split_stats(
     split: Split, reading: Reading, keep: Callable[[Rows], None] | None = None
-) -> Sighting:
+) -> SplitStats:
     """Look at a split. `keep` is offered each run, so that it need not be read again."""
     reading = replace(reading, warnings=[], ends=list(reading.ends))
-    seen = Sighting(warnings=reading.warnings)
+    seen = SplitStats(warnings=reading.warnings)
     try:
         for rows in split.runs(reading):
             _note(rows, seen)
             if keep is not None:
                 keep(rows)
     except InputError as error:
-        return Sighting(fault=str(error))
+        return SplitStats(fault=str(error))
     return seen
 
 
-def _note(rows: Rows, seen: Sighting) -> None:
+def _note(rows: Rows, seen: SplitStats) -> None:
     sample = sampled(rows)
     if "group" in rows.columns:
         values, places = number_groups(rows.columns["group"])
@@ -120,7 +120,7 @@ def _note(rows: Rows, seen: Sighting) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class SourceSurvey:
     """How to read any split so that it fits with the rest. It is sent to every executor."""
 
     options: TableOptions
@@ -156,8 +156,8 @@ Partition: TypeAlias = tuple[pa.Scalar, list[DataFile]]
 
 
 def survey(
-    source: Source, options: TableOptions, look: Looker
-) -> tuple[Survey, list[Split], list[Partition]]:
+    source: Source, options: TableOptions, gather_stats: GatherStats
+) -> tuple[SourceSurvey, list[Split], list[Partition]]:
     """Also give the source's splits, and its partitions if each file lies in one of a group."""
     reading = Reading(options, holds_all=False)
     located = locate(source, reading)
@@ -168,13 +168,13 @@ def survey(
     # Where each group's rows lie is known, or does not matter, so the files' types may be enough.
     types_only = bool(partitions) or options.group_by is None
     asked = Reading(replace(options, nodes=None), types_only=types_only, holds_all=False)
-    seen = look(splits, asked)
+    seen = gather_stats(splits, asked)
     samples = _samples(seen, splits, may_fail=bool(partitions))
     by_order = [(s.names["source"], s.names["target"]) for s in samples if s.unnamed_among]
     asked.ends.extend(by_order[0] if by_order else ())
     needs_values = types_only and _types_depend_on_values(samples + nodes)
     if needs_values or len(set(by_order)) > 1:
-        seen = look(splits, replace(asked, types_only=types_only and not needs_values))
+        seen = gather_stats(splits, replace(asked, types_only=types_only and not needs_values))
         samples = _samples(seen, splits, may_fail=bool(partitions))
 
     edges = [rows for rows in samples if "source" in rows.columns]
@@ -193,7 +193,7 @@ def survey(
         sizes = np.bincount(places, counts, len(groups)).astype(np.int64)
     doubts = next((each.doubts for each in seen if each.doubts), [])
     told = [*reading.warnings, *(text for each in seen for text in each.warnings), *doubts]
-    found = Survey(
+    found = SourceSurvey(
         options=asked.options,
         schema=schema,
         is_spaced=is_spaced,
@@ -224,7 +224,7 @@ def _partitions(files: Sequence[DataFile], column: str | None) -> list[Partition
     return list(partitions.items())
 
 
-def _samples(seen: list[Sighting], splits: list[Split], *, may_fail: bool) -> list[Rows]:
+def _samples(seen: list[SplitStats], splits: list[Split], *, may_fail: bool) -> list[Rows]:
     """A partition that fails spoils only its group, but any other file may have rows of all."""
     samples = [rows for each in seen for rows in each.samples]
     faults = [each.fault for each in seen if each.fault]

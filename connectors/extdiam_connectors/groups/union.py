@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 import extdiam_igraph as xd
-from extdiam_connectors.groups.analysis import Analysis
 from extdiam_connectors.groups.grouped import Grouped
+from extdiam_connectors.groups.per_group import Analysis
 from extdiam_connectors.measure import DISTANCES
 from extdiam_connectors.outline import outline
 from extdiam_connectors.storage.output import NODE_COLUMNS

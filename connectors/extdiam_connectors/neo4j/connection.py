@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j import exceptions
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j import failures
 from extdiam_connectors.neo4j.failures import CompositeError, QueryError
 from extdiam_connectors.neo4j.options import Neo4jOptions, is_neo4j_uri

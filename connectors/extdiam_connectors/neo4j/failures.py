@@ -6,7 +6,7 @@ import ssl
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_igraph import InputError
 
 if TYPE_CHECKING:

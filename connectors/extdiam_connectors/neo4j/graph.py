@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 import extdiam_igraph as xd
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.neo4j import write_back
 from extdiam_connectors.neo4j.columns import Pulled, ids_checksum, positions

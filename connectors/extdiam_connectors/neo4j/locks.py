@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j.failures import PassingError, TimedOutError
 
 if TYPE_CHECKING:

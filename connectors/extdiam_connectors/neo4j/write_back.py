@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j.cypher import Selection, quote
 from extdiam_connectors.neo4j.failures import PassingError, TimedOutError
 from extdiam_connectors.neo4j.locks import Writer

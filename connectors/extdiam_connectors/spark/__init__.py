@@ -1,5 +1,5 @@
 """Groups, or one graph's searches, on the executors of Apache Spark."""
 
-from extdiam_connectors.spark.frames import spark_eccentricity
+from extdiam_connectors.spark.dataframes import spark_eccentricity
 
 __all__ = ["spark_eccentricity"]

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_igraph.errors import InputError, TooLarge
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import FrameType
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.storage.files import (
     Location,
     first_line,

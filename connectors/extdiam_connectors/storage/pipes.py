@@ -6,7 +6,7 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from extdiam_connectors.errors import ConnectorError
+from extdiam_connectors.connector_error import ConnectorError
 
 #: More bytes than this go to disk, where the system can reopen a file that has no name.
 _HELD_BYTES = 32 << 20

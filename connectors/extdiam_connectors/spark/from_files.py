@@ -21,7 +21,7 @@ import pyarrow as pa
 from extdiam_connectors.edges import TableOptions
 from extdiam_connectors.edges.rows import check_present
 from extdiam_connectors.formats.reading import Reading
-from extdiam_connectors.groups import Analysis, BadGroup, Batch
+from extdiam_connectors.groups import Analysis, BadGroup, GroupBatch
 from extdiam_connectors.groups.grouped import cut
 from extdiam_connectors.groups.loop import analyze_pieces, or_no_groups
 from extdiam_connectors.groups.outputs import Deliver
@@ -35,14 +35,14 @@ from extdiam_connectors.groups.pieces import (
 from extdiam_connectors.groups.survey import (
     SPLIT_BYTES,
     Partition,
-    Sighting,
+    SourceSurvey,
     Split,
-    Survey,
-    sighting,
+    SplitStats,
+    split_stats,
     survey,
 )
 from extdiam_connectors.loaded import LoadedGraph
-from extdiam_connectors.spark.partitioned import partitioned_graph
+from extdiam_connectors.spark.cached_blocks import partitioned_graph
 from extdiam_connectors.spark.session import tasks_wanted
 from extdiam_connectors.spark.transport import in_order, in_pieces, shared_out, shuffled
 from extdiam_connectors.storage.files import Location, is_remote, local_path
@@ -63,14 +63,14 @@ def analyze_on_spark(
     options: TableOptions,
     analysis: Analysis,
     deliver: Deliver,
-) -> Iterator[Batch]:
+) -> Iterator[GroupBatch]:
     """Give what `analyze_source` gives. Each batch goes through `deliver` where it is made."""
     context = session.sparkContext
     found, splits, partitions = _survey(context, source, options)
-    yield Batch(origin=found.origin, warnings=found.warnings)
+    yield GroupBatch(origin=found.origin, warnings=found.warnings)
     schema, group_name = found.schema, found.origin["group_column"]
 
-    def analyze(pieces: Iterable[Piece | BadGroup]) -> Iterator[Batch]:
+    def analyze(pieces: Iterable[Piece | BadGroup]) -> Iterator[GroupBatch]:
         for batch in analyze_pieces(pieces, schema, analysis):
             yield from _in_pieces(deliver(batch, group_name))
 
@@ -96,7 +96,7 @@ def load_partitioned(
         yield LoadedGraph(graph, None, found.origin, found.warnings, found.schema.own_ids)
 
 
-def _whole_edges(found: Survey, split: Split) -> Iterator[pa.Table]:
+def _whole_edges(found: SourceSurvey, split: Split) -> Iterator[pa.Table]:
     for rows in split.runs(found.reading()):
         for role in rows.columns.keys() & {"source", "target"}:
             check_present(rows, role)
@@ -105,15 +105,15 @@ def _whole_edges(found: Survey, split: Split) -> Iterator[pa.Table]:
 
 def _survey(
     context: SparkContext, source: Location, options: TableOptions
-) -> tuple[Survey, list[Split], list[Partition]]:
+) -> tuple[SourceSurvey, list[Split], list[Partition]]:
     path = "" if is_remote(source) else local_path(source)
     if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
         raise InputError("Spark's executors cannot read a pipe. Save it to a file first.")
 
-    def look(splits: Sequence[Split], reading: Reading) -> list[Sighting]:
-        return _spread(context, splits).map(partial(sighting, reading=reading)).collect()
+    def gather_stats(splits: Sequence[Split], reading: Reading) -> list[SplitStats]:
+        return _spread(context, splits).map(partial(split_stats, reading=reading)).collect()
 
-    return survey(source, options, look)
+    return survey(source, options, gather_stats)
 
 
 def _spread(context: SparkContext, splits: Sequence[Split]) -> RDD[Split]:
@@ -128,7 +128,7 @@ def _in_tasks(context: SparkContext, items: list[Item], sizes: list[int]) -> RDD
 
 
 def _by_partition(
-    context: SparkContext, shared: Broadcast[Survey], partitions: list[Partition]
+    context: SparkContext, shared: Broadcast[SourceSurvey], partitions: list[Partition]
 ) -> RDD[Piece | BadGroup]:
     """A task reads the files of its own groups, so no row is shuffled."""
     sizes = [sum(file.size for file in files) for _, files in partitions]
@@ -137,7 +137,7 @@ def _by_partition(
 
 
 def _by_bucket(
-    context: SparkContext, shared: Broadcast[Survey], splits: list[Split], cleanup: ExitStack
+    context: SparkContext, shared: Broadcast[SourceSurvey], splits: list[Split], cleanup: ExitStack
 ) -> RDD[Piece | BadGroup]:
     buckets = shared_out(context, buckets_of(shared.value, tasks_wanted(context)), cleanup)
 
@@ -153,8 +153,8 @@ def _by_bucket(
     return shuffled(pairs, int(buckets.value.max(initial=0)) + 1).mapPartitions(gather)
 
 
-def _in_pieces(batch: Batch) -> Iterator[Batch]:
+def _in_pieces(batch: GroupBatch) -> Iterator[GroupBatch]:
     """The batch's tables a few rows at a time, and then the rest of it."""
     for name, table in batch.tables.items():
-        yield from (Batch({name: piece}) for piece in in_pieces(table))
+        yield from (GroupBatch({name: piece}) for piece in in_pieces(table))
     yield replace(batch, tables={})

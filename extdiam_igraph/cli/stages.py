@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from extdiam_igraph.cli import console, signals
-from extdiam_igraph.cli.layout import counted
+from extdiam_igraph.cli.text_layout import counted
 
 if TYPE_CHECKING:
     from rich import progress as bars

@@ -20,9 +20,9 @@ from extdiam_connectors.groups.grouped import graph_of
 from extdiam_connectors.groups.pieces import read_pieces
 from extdiam_connectors.groups.survey import Split
 from extdiam_connectors.loaded import LoadedGraph
+from extdiam_connectors.spark.cached_blocks import partitioned_graph, unless_partitioned
 from extdiam_connectors.spark.cluster import SparkCluster
 from extdiam_connectors.spark.frame_groups import LONG_DIGITS, analyze_frame
-from extdiam_connectors.spark.partitioned import partitioned_graph, unless_partitioned
 from extdiam_connectors.spark.session import check_version, is_connect, spark_errors
 from extdiam_connectors.spark.transport import arrow_schema, quietly
 from extdiam_igraph.errors import TooLarge, warn

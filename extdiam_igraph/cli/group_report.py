@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from extdiam_connectors.groups import BadGroup, Batch
+from extdiam_connectors.groups import BadGroup, GroupBatch
 from extdiam_connectors.storage.files import without_login
-from extdiam_igraph.cli import console, layout, sources, summary
+from extdiam_igraph.cli import console, sources, summary, text_layout
 from extdiam_igraph.cli.distance_summary import short
 from extdiam_igraph.cli.facts import context
-from extdiam_igraph.cli.layout import counted, label, span
 from extdiam_igraph.cli.options import Options
-from extdiam_igraph.cli.progress import Stages
+from extdiam_igraph.cli.stages import Stages
 from extdiam_igraph.cli.summary import Facts
+from extdiam_igraph.cli.text_layout import counted, label, span
 from extdiam_igraph.errors import InputError
 
 #: The headings of the table of groups, and the least width of each column.
@@ -26,7 +26,7 @@ def run_batch(options: Options) -> None:
     stages = Stages(quiet=options.quiet)
     report, bad = _Report(options, stages), BadGroups(options)
 
-    def tell(batch: Batch) -> bool:
+    def tell(batch: GroupBatch) -> bool:
         for each in batch.bad:
             bad.add(each)
         report.origin = report.origin or batch.origin
@@ -66,7 +66,7 @@ class _Report:
         self._first: Facts | None = None
         self._group_width = _GROUP_WIDTH
 
-    def add(self, batch: Batch) -> bool:
+    def add(self, batch: GroupBatch) -> bool:
         """Return False if nobody is reading standard output any more."""
         if not batch.outlines:
             return True
@@ -101,7 +101,7 @@ class _Report:
         ]
         files = [without_login(path) for path in (options.output, options.components) if path]
         rows += [("Wrote", ", ".join(files))] if wrote else []
-        console.say("\n".join([""] * bool(self.groups) + layout.rows(rows)))
+        console.say("\n".join([""] * bool(self.groups) + text_layout.rows(rows)))
 
     def _with_context(self, groups: Sequence[Facts], computing: list[float]) -> Iterator[Facts]:
         """Share out, by edges, the time spent reading and writing since the last batch."""
@@ -129,7 +129,7 @@ class _Report:
             return "  ".join([name.ljust(self._group_width), *padded])
 
         if starts:
-            yield console.styled(line(heading, columns), layout.FAINT)
+            yield console.styled(line(heading, columns), text_layout.FAINT)
         for name, each in zip(names, groups, strict=True):
             yield line(name, (_cell(each, key) for key in columns))
 
