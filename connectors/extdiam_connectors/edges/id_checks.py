@@ -20,7 +20,7 @@ _PROPERTIES = re.compile(
 _ROW_NUMBERS = ("index", "idx", "row", "no", "nr", "number", "#")
 
 
-def doubts_about(ids: pa.Array) -> list[str]:
+def id_warnings(ids: pa.Array) -> list[str]:
     """Return warnings about distinct ids. They are taken as written all the same."""
     if not is_text(ids.type):
         return []
