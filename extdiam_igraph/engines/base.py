@@ -99,7 +99,7 @@ class Engine(ABC):
         """The distances from each source, or to it if `backward`; -1 where there is no path."""
 
     @abstractmethod
-    def sweep(
+    def eccentricities(
         self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
     ) -> Lengths:
         """The greatest distance from (or to) each of the distinct `sources`.
@@ -144,7 +144,7 @@ class Engine(ABC):
     def expect(self, seconds: float) -> None:  # noqa: B027
         """Hear that about this much work is coming."""
 
-    def sweep_seconds(self, count: int, width: float) -> float:
+    def batch_seconds(self, count: int, width: float) -> float:
         """The likely cost of sweeping `count` sources that lie at most `width` apart."""
         return count * self.search_seconds
 

@@ -79,7 +79,7 @@ class IgraphEngine(Engine):
         table[table == np.inf] = -1
         return list(table if self.weighted else table.astype(np.int32))
 
-    def sweep(
+    def eccentricities(
         self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
     ) -> Lengths:
         if farthest is not None or (self._weights and self._doubled_weights is None):

@@ -28,7 +28,7 @@ class Sweeper(Protocol):
     round_size: int
     spent: float
 
-    def sweep(self, sources: Indices, /) -> Lengths: ...
+    def eccentricities(self, sources: Indices, /) -> Lengths: ...
 
 
 class Part:
@@ -115,7 +115,9 @@ class Part:
         undirected graph settles the sources as well.
         """
         engine = self.engine
-        inward = partial(engine.sweep, backward=True, farthest=self.lower) if backward else None
+        inward = (
+            partial(engine.eccentricities, backward=True, farthest=self.lower) if backward else None
+        )
         for batch, reach in self.rounds(engine, sources, inward):
             self.record(batch, reach, backward)
 
@@ -134,7 +136,7 @@ class Part:
         while done < sources.size:
             self.run.workers.check_clock()
             batch, before = sources[done : done + size], sweeper.spent
-            yield batch, (sweep or sweeper.sweep)(batch)
+            yield batch, (sweep or sweeper.eccentricities)(batch)
             self.charge(batch.size)
             done += size
             size *= 2 if sweeper.spent - before < _ROUND_SECONDS / 2 else 1

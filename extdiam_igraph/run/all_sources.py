@@ -35,7 +35,7 @@ def surveying(
     """A survey on the engine, and the numbering, that suit its number of searches."""
     searches = min(request.graph.vcount(), samples or request.graph.vcount()) + _SPARE_SEARCHES
     with solving(request, Goal.DIAMETER if samples else Goal.ECCENTRICITY) as solver:
-        solver.expect(solver.whole.engine.sweep_seconds(searches, _SMALL_WORLD))
+        solver.expect(solver.whole.engine.batch_seconds(searches, _SMALL_WORLD))
         with solver.on_this_engine():
             yield Survey(request, solver, report)
 

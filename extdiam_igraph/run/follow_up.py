@@ -58,7 +58,7 @@ def _center_if_cheap(whole: Part, in_largest: Mask) -> None:
     radius = whole.upper.min(where=in_largest, initial=whole.upper.max())
     may_be = in_largest & (whole.lower <= radius * (1 + 2 * TIE)) & (whole.lower < whole.upper)
     unsure = np.flatnonzero(may_be)
-    seconds = whole.engine.sweep_seconds(unsure.size, radius) if unsure.size else 0
+    seconds = whole.engine.batch_seconds(unsure.size, radius) if unsure.size else 0
     if unsure.size <= whole.run.searches or seconds <= _CENTER_SECONDS:
         whole.engine.expect(seconds)
         whole.sweep(unsure)

@@ -45,7 +45,7 @@ def test_searches_and_sweeps(name, seed, n, mode, kind, backward):
     assert np.array_equal(found, table[np.ix_(sources[:70], vertices)].T)
     for _ in range(2):  # The second finds the scratch arrays as the first left them.
         farthest = np.zeros(n, np.int32 if listed is None else np.float64)
-        reach = engine.sweep(sources, backward=backward, farthest=farthest)
+        reach = engine.eccentricities(sources, backward=backward, farthest=farthest)
         assert np.array_equal(reach, table[sources].max(axis=1))
         assert np.array_equal(farthest, table[sources].max(axis=0, initial=0))
     workers.close()
@@ -92,5 +92,7 @@ def test_every_width_of_batch(lanes, seed, n):
         table_of(g, "out")[np.ix_(layout.origin, layout.origin)],
         np.zeros(n, np.int32),
     )
-    assert np.array_equal(searcher.sweep(np.arange(n), farthest, lanes)[0], table.max(axis=1))
+    assert np.array_equal(
+        searcher.eccentricities(np.arange(n), farthest, lanes)[0], table.max(axis=1)
+    )
     assert np.array_equal(farthest, table.max(axis=0))

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_igraph.engines.compiled import nearby, tables
+from extdiam_igraph.engines.compiled import cells, nearby
 from extdiam_igraph.engines.compiled.engine import CompiledEngine
+from extdiam_igraph.methods.bounding.detours import raise_to_detours
 from extdiam_igraph.runtime.workers import Workers
 from tests.support import families
 from tests.support.differential import Truth
@@ -43,7 +44,7 @@ def test_groups_cover_the_pool_once_and_find_every_greatest_distance(
     pool, farthest, swept = np.flatnonzero(waiting), np.zeros(engine.n, np.int32), []
     searches, seeds = engine.nearby(), iter(pool.tolist())
     while waiting.any():
-        for sources, reach in searches.sweep(waiting, seeds, farthest):
+        for sources, reach in searches.eccentricities(waiting, seeds, farthest):
             assert np.array_equal(reach, truth[sources].max(axis=1))
             swept += sources.tolist()
     assert sorted(swept) == pool.tolist()
@@ -59,7 +60,7 @@ def test_a_table_both_ways(mode, cell, workers):
     sources, vertices = rng.permutation(engine.n)[:150], np.arange(engine.n)
     truth, found = np.minimum(truth, np.iinfo(cell).max), []
     for backward in False, True:
-        table = tables.new_table(engine.n, sources.size, np.dtype(cell))
+        table = cells.new_table(engine.n, sources.size, np.dtype(cell))
         assert sum(engine.nearby().fill(table, sources, vertices, backward)) == sources.size
         found.append(table[:, : sources.size].T)
     orders = [columns.argmin(axis=1) for columns in found]
@@ -72,13 +73,13 @@ def test_a_table_both_ways(mode, cell, workers):
 @pytest.mark.parametrize("cell", [np.uint8, np.uint16, np.uint32, np.float64])
 @pytest.mark.parametrize(("count", "columns"), [(1, 1), (8, 3), (9, 70), (700, 130)])
 def test_greatest_detours(cell, count, columns, workers):
-    rng, top = np.random.default_rng(count), tables.unreached(np.dtype(cell))
-    queries, rows = (tables.new_table(size, columns, np.dtype(cell)) for size in (50, count))
+    rng, top = np.random.default_rng(count), cells.unreached(np.dtype(cell))
+    queries, rows = (cells.new_table(size, columns, np.dtype(cell)) for size in (50, count))
     for table in queries, rows:
         table[:] = rng.random(table.shape) * min(top, 1e9)
         table[rng.random(table.shape) < 0.1] = table[:, columns:] = top
     detours = np.minimum((queries[:, None].astype(float) + rows).min(axis=2), top).max(axis=1)
     greatest = (rng.random(50) * min(top, 1e9) / 4).astype(cell)
     expected = np.maximum(greatest, detours)
-    tables.raise_to_detours(greatest, queries, rows, workers)
+    raise_to_detours(greatest, queries, rows, workers)
     assert np.array_equal(greatest, expected)

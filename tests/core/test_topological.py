@@ -32,7 +32,7 @@ def test_any_digraph_and_any_sources(seed, kind, monkeypatch):
     workers = Workers(1 + seed % 2)
     sweeper = sweeper_for(g, weights, sources, truth[sources].max(), kind != "float", workers)
     for some in sources, sources[::2]:
-        assert sweeper.sweep(some) == pytest.approx(truth[some], rel=1e-12)
+        assert sweeper.eccentricities(some) == pytest.approx(truth[some], rel=1e-12)
     workers.close()
 
 
@@ -41,7 +41,7 @@ def test_distances_at_the_limit_of_a_cell(longest):
     g = harness.to_igraph((4, np.array([[0, 1], [1, 2], [0, 2], [3, 2]])), directed=True)
     weights, sources = [longest - 1, 1, 2**32 + 1, 0], np.arange(4)
     sweeper = sweeper_for(g, weights, sources, longest, True, Workers(1))
-    assert sweeper.sweep(sources).tolist() == [longest, 1, 0, 0]
+    assert sweeper.eccentricities(sources).tolist() == [longest, 1, 0, 0]
 
 
 def test_a_long_cycle_rules_it_out_only_if_the_sources_reach_it():
@@ -59,9 +59,11 @@ def test_auto_sweeps_most_of_a_deep_dag_in_topological_order(weighted, monkeypat
     arcs = np.c_[tails, tails + rng.integers(1, 40, 2 * n)]
     g = harness.to_igraph((n + 40, arcs), directed=True)
     weights = rng.integers(1, 50, len(arcs)).tolist() if weighted else None
-    swept, sweep = [], TopologicalSweeper.sweep
+    swept, sweep = [], TopologicalSweeper.eccentricities
     monkeypatch.setattr(
-        TopologicalSweeper, "sweep", lambda self, some: swept.append(some.size) or sweep(self, some)
+        TopologicalSweeper,
+        "eccentricities",
+        lambda self, some: swept.append(some.size) or sweep(self, some),
     )
     result = xd.analyze(g, mode="out", weights=weights)
     assert result.lower[::100].tolist() == g.eccentricity(range(0, n + 40, 100), "out", weights)

@@ -31,7 +31,9 @@ def searcher_and_table(g, listed):
 def check_every_way(searcher, table, sources):
     for lanes in 32, 1, 32:
         farthest = np.zeros(len(table))
-        assert np.array_equal(searcher.sweep(sources, farthest, lanes)[0], table[sources].max(1))
+        assert np.array_equal(
+            searcher.eccentricities(sources, farthest, lanes)[0], table[sources].max(1)
+        )
         assert np.array_equal(farthest, table[sources].max(axis=0, initial=0))
     for first, batch in zip(range(0, sources.size, 32), searcher.batches(sources), strict=True):
         expected = table[sources[first : first + 32]].T

@@ -45,7 +45,7 @@ def test_kernels_read_arcs_on_both_sides_of_a_boundary(boundary, seed, tmp_path,
 
     assert np.array_equal(engine.distances(everyone[:3]), g.distances(range(min(n, 3))))
     for sources in everyone[:40], everyone:
-        assert np.array_equal(engine.sweep(sources), brute_force(g)[sources])
+        assert np.array_equal(engine.eccentricities(sources), brute_force(g)[sources])
     assert not engine.strong_components().any()
     assert np.array_equal(far.degrees, near.degrees)
     assert np.array_equal(

@@ -209,7 +209,7 @@ _OBSERVERS = [
     (Candidates, "prune_pairs", _pruning("landmark pairs")),
     (Candidates, "prune_few", _pruning("few pairs")),
     (Candidates, "drop_dominated", _pruning("stand-ins")),
-    (TopologicalSweeper, "sweep", _calling("topological sweep")),
+    (TopologicalSweeper, "eccentricities", _calling("topological sweep")),
     (reduction, "modules_of", _calling("quotient")),
     (chordal, "diameter_two_or_three", _calling("diameter_two_or_three")),
     (chordal, "diameter_four_or_more", _calling("diameter_four_or_more")),

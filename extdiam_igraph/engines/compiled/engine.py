@@ -13,12 +13,12 @@ import numpy as np
 from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.base import Components, Engine, in_original_order
 from extdiam_igraph.engines.choice import Allowance
-from extdiam_igraph.engines.compiled.counting import staggered, tally_share
 from extdiam_igraph.engines.compiled.hops import shared_search
 from extdiam_igraph.engines.compiled.hops.searchers import NARROW_LANES, WIDE_LANES, HopSearcher
 from extdiam_igraph.engines.compiled.hops.shared_search import SharedSearch
 from extdiam_igraph.engines.compiled.nearby import Nearby
 from extdiam_igraph.engines.compiled.simd.distance_rows import LANES
+from extdiam_igraph.engines.compiled.tallying import staggered, tally_share
 from extdiam_igraph.engines.compiled.triangle import tighten_by_hops, tighten_by_weights
 from extdiam_igraph.engines.compiled.weights.weighted_batches import copy_rows
 from extdiam_igraph.engines.compiled.weights.weighted_searchers import BATCH_BYTES, WeightSearcher
@@ -90,7 +90,7 @@ class CompiledEngine(Engine):
                 self.spent += self.search_seconds
         return rows
 
-    def sweep(
+    def eccentricities(
         self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
     ) -> Lengths:
         self.expect(0)
@@ -150,7 +150,7 @@ class CompiledEngine(Engine):
         delays = np.zeros(sources.size, np.int32)
         if lanes > 1 and not self.weighted:
             delays, width = staggered(self._to_hub[sources], lanes)
-            if self.sweep_seconds(sources.size, width) > sources.size * self.search_seconds:
+            if self.batch_seconds(sources.size, width) > sources.size * self.search_seconds:
                 lanes, slots = 1, self._workers.threads
         cluster = self._cluster if sources.size > min(self._batch, lanes * NARROW_LANES) else None
         works = [
@@ -178,7 +178,7 @@ class CompiledEngine(Engine):
         if self._allowance is not None:
             self._allowance.require(self.spent + seconds)
 
-    def sweep_seconds(self, count: int, width: float) -> float:
+    def batch_seconds(self, count: int, width: float) -> float:
         lanes, _ = self._batch_shape(count)
         if lanes == 1:
             return count * self.search_seconds
@@ -321,7 +321,7 @@ def _sweep_into(
 ) -> tuple[Lengths, Lengths, int]:
     """Only the first slot writes to `farthest` itself; the others fill arrays of their own."""
     reached = np.zeros(farthest.size, farthest.dtype) if slot else farthest
-    eccentricities, steps = searcher.sweep(sources, reached, lanes)
+    eccentricities, steps = searcher.eccentricities(sources, reached, lanes)
     return eccentricities, reached, steps
 
 

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from extdiam_igraph.engines import costs
-from extdiam_igraph.engines.compiled import tables
+from extdiam_igraph.engines.compiled import cells
 from extdiam_igraph.engines.compiled.gathering import gather
 from extdiam_igraph.engines.compiled.hops.hop_rows import Findings, Scratch, spread_rows
 from extdiam_igraph.engines.compiled.weights.weighted_searchers import BATCH_BYTES
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.build.layout import Layout
+from extdiam_igraph.runtime.aligned import LINE_BYTES
 from extdiam_igraph.runtime.memory import spare_bytes
 from extdiam_igraph.runtime.workers import Workers
 
@@ -66,14 +67,14 @@ class Nearby:
     def seconds(self, count: int, width: float) -> float:
         """A guess at the cost of `count` sources, among which distances vary by `width`."""
         if not self._has_bytes:
-            return self._engine.sweep_seconds(count, width)
+            return self._engine.batch_seconds(count, width)
         searches = min(count, costs.STRAY_SEARCHES + count * costs.GROUPED_SEARCHES)
         return searches * self._engine.search_seconds
 
-    def sweep(
+    def eccentricities(
         self, waiting: Mask, seeds: Iterator[int], farthest: Lengths | None
     ) -> Iterator[tuple[Indices, Lengths]]:
-        """Search one round of groups, backward if there is a `farthest`, as `Engine.sweep` does.
+        """Search one round of groups, backward if there is a `farthest` to raise.
 
         The groups leave `waiting`, and lie around the next `seeds` that are still in it. Yield the
         sources, in one or more lots, each with the greatest distances that they see.
@@ -95,7 +96,10 @@ class Nearby:
             yield group, found.reach
         if rest:
             sources = np.concatenate(rest)
-            yield sources, engine.sweep(sources, backward=farthest is not None, farthest=farthest)
+            yield (
+                sources,
+                engine.eccentricities(sources, backward=farthest is not None, farthest=farthest),
+            )
 
     def fill(
         self, table: Lengths, sources: Indices, vertices: Indices, backward: bool
@@ -112,14 +116,14 @@ class Nearby:
             yield from self._fill_in_bytes(table, vertices, waiting, iter(sources.tolist()))
             return
         for group in self._groups(waiting, iter(sources.tolist()), _COLUMNS):
-            tables.copy_into(table, column, engine.table(group, vertices, backward=backward))
+            cells.copy_into(table, column, engine.table(group, vertices, backward=backward))
             column += group.size
             yield group.size
 
     def _fill_in_bytes(
         self, table: Lengths, vertices: Indices, waiting: Mask, seeds: Iterator[int]
     ) -> Iterator[int]:
-        engine, column, top = self._engine, 0, int(tables.unreached(table.dtype))
+        engine, column, top = self._engine, 0, int(cells.unreached(table.dtype))
         table_rows = np.full(engine.n, -1, np.int32)
         table_rows[vertices] = np.arange(vertices.size, dtype=np.int32)
         while groups := list(
@@ -134,7 +138,7 @@ class Nearby:
             ):
                 for done in range(0, group.size if found is None else 0, _FEWEST):
                     rows = engine.table(group[done : done + _FEWEST], vertices)  # One by one.
-                    tables.copy_into(table, blank.first_column + done, rows)
+                    cells.copy_into(table, blank.first_column + done, rows)
                     yield 0
                 yield group.size
 
@@ -157,7 +161,7 @@ class Nearby:
         wanted = np.full(_RADIUS + 2, most)
         if self._has_bytes:
             wanted[_TIGHT + 1 :] = self._lanes
-            wanted[self._loose + 1 :] = tables.LINE_BYTES
+            wanted[self._loose + 1 :] = LINE_BYTES
         if not engine.weighted:
             wanted[-1] = 0
         forward, backward = layout.forward.unsigned(), layout.backward.unsigned()
@@ -179,7 +183,7 @@ class Nearby:
         for slot, scans in zip(
             suited, self._workers.run(jobs, 4 * seconds, 40 * seconds), strict=True
         ):
-            lines = -(-groups[slot].size // tables.LINE_BYTES)
+            lines = -(-groups[slot].size // LINE_BYTES)
             each = costs.BYTE_ROW + costs.BYTE_LINE * lines
             engine.spent += abs(scans) * (engine.n + engine.arcs) * each + costs.CALL
             outcomes[slot] = blanks[slot] if scans > 0 else None
@@ -192,15 +196,15 @@ class Nearby:
         elif lines > 1 and not 0 < scans < _MANY_SCANS:
             self._loose = max(self._loose // 2, _FIRST_LOOSE // 2)
         if lines > 1 and -_MANY_SCANS < scans < 0:  # Shorter rows make the ring longer.
-            self._lanes = lines // 2 * tables.LINE_BYTES
+            self._lanes = lines // 2 * LINE_BYTES
 
     def _spread(self, slot: int, sources: Indices, findings: Findings) -> float:
         """The scans that each vertex took, negated if the search was given up."""
         n, byte = self._engine.n, np.dtype(np.uint8)
         if slot not in self._rings:
             size = min(self._ring_bytes, _LANES << max(n, _LANES).bit_length())
-            self._rings[slot] = tables.new_table(1, size, byte)[0]
-        lanes = tables.row_bytes(sources.size, byte)
+            self._rings[slot] = cells.new_table(1, size, byte)[0]
+        lanes = cells.row_bytes(sources.size, byte)
         count = 1 << min(
             (self._rings[slot].size // lanes).bit_length() - 1, max(n, _LANES).bit_length()
         )

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from extdiam_igraph.engines import costs
-from extdiam_igraph.engines.compiled import tables
+from extdiam_igraph.engines.compiled import cells
 from extdiam_igraph.engines.compiled.downstream import (
     BLOCK_BITS,
     note_first_needs,
@@ -15,6 +15,7 @@ from extdiam_igraph.engines.compiled.downstream import (
 )
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.runtime.aligned import LINE_BYTES
 from extdiam_igraph.runtime.memory import spare_bytes
 from extdiam_igraph.runtime.workers import Workers
 
@@ -45,13 +46,13 @@ class TopologicalSweeper:
         self._place[order] = np.arange(n, dtype=np.int32)
         sizes = np.bincount(labels)[::-1]
         self._ends = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
-        self._cell = tables.cell_type(longest, whole)
+        self._cell = cells.cell_type(longest, whole)
         self._scratch: dict[int, tuple[Lengths, Indices, Indices, Indices]] = {}
 
         self._widest, cycle_steps = self._survey(self._place[sources])
         room = spare_bytes(n, adjacency.arcs) // 2
-        lines = min(_LINES, room // (2 * tables.LINE_BYTES * self._widest))
-        self._lanes = max(1, lines) * tables.LINE_BYTES // self._cell.itemsize
+        lines = min(_LINES, room // (2 * LINE_BYTES * self._widest))
+        self._lanes = max(1, lines) * LINE_BYTES // self._cell.itemsize
         self._slots = min(
             workers.threads, room // (self._widest * self._lanes * self._cell.itemsize)
         )
@@ -62,7 +63,7 @@ class TopologicalSweeper:
         self.round_size = _ROUND_BATCHES * self._lanes
         self.spent = 0.0
 
-    def sweep(self, sources: Indices) -> Lengths:
+    def eccentricities(self, sources: Indices) -> Lengths:
         """The greatest distance from each of the distinct `sources`."""
         places, reach = self._place[sources], np.empty(sources.size)
         batches = -(-sources.size // self._lanes)
@@ -92,7 +93,7 @@ class TopologicalSweeper:
         if slot not in self._scratch:
             count = self._widest + self._lanes
             self._scratch[slot] = (
-                tables.new_table(count + 1, self._lanes, self._cell),
+                cells.new_table(count + 1, self._lanes, self._cell),
                 np.zeros(graph.n, np.uint32),
                 np.arange(1, count + 1, dtype=np.uint32),
                 np.zeros((graph.n >> BLOCK_BITS) + 1, np.uint8),
@@ -100,5 +101,5 @@ class TopologicalSweeper:
         weights = np.empty(0) if graph.weights is None else graph.weights
         return sweep_downstream(
             *graph.unsigned(), weights, self._ends, places, reach,
-            float(tables.unreached(self._cell)), *self._scratch[slot], self._workers.stop,
+            float(cells.unreached(self._cell)), *self._scratch[slot], self._workers.stop,
         )  # fmt: skip

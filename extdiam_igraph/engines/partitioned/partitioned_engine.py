@@ -74,7 +74,7 @@ class PartitionedEngine(Engine):
             self.search_seconds = self._levels * self._level_seconds(1)
         return rows
 
-    def sweep(
+    def eccentricities(
         self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
     ) -> Lengths:
         reach = np.zeros(sources.size, np.int32)
@@ -101,7 +101,7 @@ class PartitionedEngine(Engine):
                 levels[level : level + 2] += found.sum(), found @ leaves[batch]
         return Tally(sources, reached, sums.astype(np.float64), Histogram.of_hops(levels))
 
-    def sweep_seconds(self, count: int, width: float) -> float:
+    def batch_seconds(self, count: int, width: float) -> float:
         batch = self._levels * self._level_seconds(min(count, self.lanes))
         return math.ceil(count / self.lanes) * batch
 

@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from extdiam_igraph.engines import costs
-from extdiam_igraph.engines.compiled import tables
+from extdiam_igraph.engines.compiled import cells
 from extdiam_igraph.graph.arrays import Indices, Lengths
+from extdiam_igraph.methods.bounding.detours import raise_to_detours
 from extdiam_igraph.methods.part import Part
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class Crossing:
             inward, outward = np.split(both, [self.sources.size])
         enough = np.minimum(part.enough(self.sources), part.upper[self.sources]).astype(self.cell)
         farthest = enough.copy()
-        lines = tables.raise_to_detours(farthest, inward, outward, part.run.workers)
+        lines = raise_to_detours(farthest, inward, outward, part.run.workers)
         beyond = farthest > enough
         raised = self.sources[beyond]
         if raised.size:  # The minimum matters only to floats, whose two legs may round upward.
@@ -60,8 +61,8 @@ class Crossing:
         self, part: Part, nearby: Nearby, vertices: Indices, backward: bool = False
     ) -> Lengths:
         """A row for each of `vertices`, and a column for each vertex of the separator."""
-        table = tables.new_table(vertices.size, self.separator.size, self.cell)
-        top = tables.unreached(self.cell)
+        table = cells.new_table(vertices.size, self.separator.size, self.cell)
+        top = cells.unreached(self.cell)
         table[:, self.separator.size :] = top
         for searches in nearby.fill(table, self.separator, vertices, backward):
             part.charge(searches)

@@ -137,7 +137,7 @@ class Moves:
         """A guess at what batches of `count` candidates would cost."""
         if self.gathers:
             return self.nearby.seconds(count, self.spread)
-        return self._engine.sweep_seconds(count, self.spread)
+        return self._engine.batch_seconds(count, self.spread)
 
     def _sweep_groups(self, pool: Indices, rank: Lengths, rounds: int, backward: bool) -> Indices:
         """Rounds of batches that each lie around one seed, and return their sources."""
@@ -147,7 +147,7 @@ class Moves:
         seeds = iter(pool[_least(rank, rounds * self._engine.round_size)].tolist())
         for _ in range(rounds):
             part.run.workers.check_clock()
-            for sources, reach in self.nearby.sweep(
+            for sources, reach in self.nearby.eccentricities(
                 waiting, seeds, part.lower if backward else None
             ):
                 part.record(sources, reach, backward)

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from extdiam_igraph.engines import costs
-from extdiam_igraph.engines.compiled import tables
+from extdiam_igraph.engines.compiled import cells
 from extdiam_igraph.graph.arrays import Indices, Lengths
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.bounding.moves import Moves
+from extdiam_igraph.runtime.aligned import LINE_BYTES
 from extdiam_igraph.runtime.memory import spare_bytes
 from extdiam_igraph.structure.separators import LEVELS, LevelCuts
 
@@ -102,7 +103,7 @@ class Regions:
         levels = np.where(row < 0, LEVELS - 1, levels).astype(np.uint8)
         cuts = LevelCuts(part.adjacency, levels if self._of_sources else ~levels)
         candidates.spent += 2 * part.engine.full_search_seconds
-        cell = tables.cell_type(part.upper[candidates.sources].max(), not part.run.inexact)
+        cell = cells.cell_type(part.upper[candidates.sources].max(), not part.run.inexact)
 
         inside = cuts.count_lower(self._own)
         inside = inside if self._of_sources else self._own.size - inside
@@ -111,7 +112,7 @@ class Regions:
         for attempt in range(_ATTEMPTS):
             outside = np.minimum(other.size, self._outside_factor * np.sqrt(np.maximum(inside, 1)))
             seconds = self._seconds(cuts.sizes, inside, outside, cell.itemsize)
-            fits = (inside + outside) * tables.row_bytes(cuts.sizes, cell) <= self._room
+            fits = (inside + outside) * cells.row_bytes(cuts.sizes, cell) <= self._room
             rates = (inside * fits / seconds)[: LEVELS - 1]
             cut = int(rates.argmax())
             self._each = 1 / (rates[cut] * self._success) if rates[cut] else math.inf
@@ -122,7 +123,7 @@ class Regions:
             count = (crossing.targets if self._of_sources else crossing.sources).size
             self._outside_factor = (1 + attempt / 10) * max(count, 1) / math.sqrt(inside[cut])
             rows = crossing.sources.size + crossing.targets.size
-            if rows * tables.row_bytes(crossing.separator.size, cell) <= self._room:
+            if rows * cells.row_bytes(crossing.separator.size, cell) <= self._room:
                 beyond = row - (cut + 1 if self._of_sources else LEVELS - 1 - cut) * step
                 self._beyond = beyond if self._beyond is None else np.minimum(self._beyond, beyond)
                 return plan
@@ -140,7 +141,7 @@ class Regions:
         engine = self._part.engine
         searches = np.minimum(columns * 4, columns + 16) * (1 + engine.directed)
         sources = inside if self._of_sources else outside
-        lines = costs.DETOUR_LINES + columns * size / tables.LINE_BYTES * costs.DETOUR_ROWS
+        lines = costs.DETOUR_LINES + columns * size / LINE_BYTES * costs.DETOUR_ROWS
         comparing = sources * lines * costs.DETOUR_LINE + (inside + outside) * costs.DETOUR_TARGET
         return np.asarray(searches * self._column_seconds + comparing + self._planning_seconds)
 

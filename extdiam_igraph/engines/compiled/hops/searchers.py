@@ -29,7 +29,7 @@ class HopSearcher:
         distances = np.empty(self._n, np.int32)
         return distances, breadth_first(*self.graph, source, distances, *self.single_scratch)
 
-    def sweep(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Ints, int]:
+    def eccentricities(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Ints, int]:
         eccentricities = np.empty(sources.size, np.int32)
         arguments = (*self.graph, sources.astype(np.uint32), eccentricities, farthest)
         scratch: tuple[Indices, ...]

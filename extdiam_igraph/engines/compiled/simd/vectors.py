@@ -14,6 +14,8 @@ from extdiam_igraph.jit import cgutils, intrinsic, ir, types
 
 #: Marks an index as not negative.
 at: Callable[[Any], Any] = np.uint64
+#: Makes a number from an array a signed 64-bit one, so that a variable keeps one type in a loop.
+signed: Callable[[Any], Any] = np.int64
 #: The 64-bit words in a row of a wide batch.
 WIDE_WORDS = 8
 #: The numbers that `copy_block` moves.

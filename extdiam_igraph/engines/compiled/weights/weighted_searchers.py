@@ -67,9 +67,9 @@ class WeightSearcher:
 
     def distances(self, source: int) -> tuple[Floats, int]:
         distances = np.full(self._n, -1.0)
-        return distances, self.sweep(np.array([source]), distances, 1)[1]
+        return distances, self.eccentricities(np.array([source]), distances, 1)[1]
 
-    def sweep(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Floats, int]:
+    def eccentricities(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Floats, int]:
         """If `lanes` is above 1, each run of `LANES` sources shares a search."""
         sources = sources.astype(np.uint32)
         reach, steps = np.full(sources.size, -1.0), 0

@@ -4,29 +4,68 @@ The *detour* between two rows is the least of their sums, column by column. A *b
 column maxima of the rows under it, so the detour to a box is at least that to any of those rows.
 """
 
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from extdiam_igraph.engines.compiled.cells import new_table
 from extdiam_igraph.engines.compiled.simd.lines import (
     any_sum_within,
     least_sum,
     line_cells,
     raise_line,
 )
-from extdiam_igraph.engines.compiled.simd.vectors import at
+from extdiam_igraph.engines.compiled.simd.vectors import at, signed
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths
 from extdiam_igraph.jit import compiled
+from extdiam_igraph.runtime.workers import Workers
 
 #: The rows under one box, and the boxes under one box of the next level. A power of two.
 FAN = 8
 #: The rows and columns that are looked at to choose the column of a split.
 _SAMPLE = 12
+#: Queries are cut into this many shares whatever the threads, so that the count of steps repeats.
+_SHARES = 4
 
 
-@compiled
-def copy_cells(table: Lengths, first_column: int, distances: Lengths, top: float) -> None:
-    """See `tables.copy_into`. What is negative or above `top` becomes `top`."""
-    for row in range(distances.shape[0]):
-        for column in range(distances.shape[1]):
-            distance = distances[row, column]
-            table[row, at(first_column + column)] = distance if 0 <= distance < top else top
+class BoxTree(NamedTuple):
+    """The rows of a table under their boxes."""
+
+    rows: Lengths
+    #: The rows in the order of the tree's leaves.
+    order: Ints
+    boxes: Lengths
+    #: The boxes of level k are `levels[k] .. levels[k+1] - 1`.
+    levels: Indices
+
+
+def raise_to_detours(greatest: Lengths, queries: Lengths, rows: Lengths, workers: Workers) -> int:
+    """Raise each `greatest[q]` to the most, over `rows`, of `(queries[q] + row).min()`.
+
+    Return the cache lines that were compared.
+    """
+    tree = _tree_over(rows)
+
+    def compare(some_queries: Lengths, some_greatest: Lengths) -> int:
+        hints = np.zeros(len(tree.boxes) + len(rows), np.int32)
+        pending = np.empty((FAN * tree.levels.size, 2), np.int64)
+        return raise_to_greatest(some_queries, some_greatest, tree, hints, pending, workers.stop)
+
+    shares = zip(np.array_split(queries, _SHARES), np.array_split(greatest, _SHARES), strict=True)
+    return sum(workers.run([partial(compare, *share) for share in shares], np.inf))
+
+
+def _tree_over(rows: Lengths) -> BoxTree:
+    counts = [math.ceil(len(rows) / FAN)]
+    while counts[-1] > 1:
+        counts.append(math.ceil(counts[-1] / FAN))
+    order, levels = np.arange(len(rows), dtype=np.int32), np.cumsum([0, *counts])
+    tree = BoxTree(rows, order, new_table(int(levels[-1]), rows.shape[1], rows.dtype), levels)
+    group_alike(rows, order, np.empty(order.size))
+    fill_tree(tree)
+    return tree
 
 
 @compiled
@@ -46,8 +85,9 @@ def group_alike(rows: Lengths, order: Ints, keys: Floats) -> None:
 
 
 @compiled
-def fill_tree(rows: Lengths, order: Ints, boxes: Lengths, levels: Indices) -> None:
-    """Raise the boxes, which start at zero. Those of level k are `levels[k] .. levels[k+1] - 1`."""
+def fill_tree(tree: BoxTree) -> None:
+    """Raise the boxes, which start at zero."""
+    rows, order, boxes, levels = tree
     for place in range(order.size):
         for column in range(0, rows.shape[1], line_cells(rows)):
             raise_line(boxes, place // FAN, rows, order[place], column)
@@ -62,10 +102,7 @@ def fill_tree(rows: Lengths, order: Ints, boxes: Lengths, levels: Indices) -> No
 def raise_to_greatest(
     queries: Lengths,
     greatest: Lengths,
-    rows: Lengths,
-    order: Ints,
-    boxes: Lengths,
-    levels: Indices,
+    tree: BoxTree,
     hints: Ints,
     pending: Indices,
     stop: Indices,
@@ -75,6 +112,7 @@ def raise_to_greatest(
     Queries in a row tend to be alike. So each starts with the row that was last found farthest,
     and each box or row is tried first on the column in `hints`, which last ruled it out.
     """
+    rows, order, boxes, levels = tree
     lines, root = rows.shape[1] // line_cells(rows), levels.size - 2
     steps, champion = 0, order[0]
     for query in range(greatest.size):
@@ -118,7 +156,7 @@ def _lines_to_rule_out(
     queries: Lengths, query: int, table: Lengths, row: int, limit: float, hints: Ints, hint: int
 ) -> int:
     """The lines tried until a sum is within `limit`; one more than there are, if none is."""
-    column, tried = hints[at(hint)] + 0, 1
+    column, tried = signed(hints[at(hint)]), 1
     while not any_sum_within(queries, query, table, row, column, limit):
         tried += 1
         column = column + line_cells(table) if column + line_cells(table) < table.shape[1] else 0
