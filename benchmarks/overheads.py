@@ -79,7 +79,7 @@ def cost_of_a_search(largest: int) -> None:
 
 def _search_seconds(graph: xd.PreparedGraph) -> float:
     from extdiam_igraph.engines.compiled.engine import CompiledEngine
-    from extdiam_igraph.runtime.workers import Workers
+    from extdiam_igraph.runtime.threads import Workers
 
     whole = CompiledEngine(graph._layout("all", None), Workers(1))
     engine = whole.restricted(whole.components().members(0, 1))

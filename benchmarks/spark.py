@@ -92,7 +92,7 @@ def against_graphframes(session: Any, name: str = "email-Enron") -> None:
     from graphframes import GraphFrame
 
     from extdiam_igraph.engines.partitioned.partitioned_engine import PartitionedEngine
-    from extdiam_igraph.runtime.workers import Workers
+    from extdiam_igraph.runtime.threads import Workers
 
     path = REAL_GRAPHS / f"{name}.parquet"
     clock = [time.perf_counter()]

@@ -36,8 +36,7 @@ if TYPE_CHECKING:
     from extdiam_igraph.graph.prepared import PreparedGraph
     from extdiam_igraph.measures.distribution import Distribution
     from extdiam_igraph.measures.result import Result
-    from extdiam_igraph.methods.state import Progress
-    from extdiam_igraph.runtime.progress import SourceProgress
+    from extdiam_igraph.runtime.progress import Progress, SourceProgress
 
 __version__ = "0.1.0"
 __all__ = [

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 import extdiam_igraph as xd
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.measure import DISTANCES, Measured, measure, table_of
-from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.threads import limited_to
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -279,4 +279,4 @@ class Job:
             yield session
 
     def _working(self) -> AbstractContextManager[None]:
-        return parallel.working(self.settings.get("threads"), self.monitor.step)
+        return limited_to(self.settings.get("threads"))

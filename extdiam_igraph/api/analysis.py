@@ -13,15 +13,16 @@ from extdiam_igraph.graph.foreign import GraphLike, build_igraph
 from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.measures.result import Result
-from extdiam_igraph.methods.state import Goal, Progress
+from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.component import narrowed
 from extdiam_igraph.run.follow_up import FollowUp
 from extdiam_igraph.run.paths import shortest_path
 from extdiam_igraph.run.request import Request, check_choice
 from extdiam_igraph.run.selection import Naming
 from extdiam_igraph.run.solver import Solver, solving
-from extdiam_igraph.runtime.progress_bar import progress_bar
-from extdiam_igraph.runtime.workers import Cluster, OutOfTime
+from extdiam_igraph.runtime.progress import Progress
+from extdiam_igraph.runtime.progress_bar import listener_for
+from extdiam_igraph.runtime.threads import Cluster, OutOfTime
 
 _GOALS = ("eccentricity", "diameter", "radius")
 
@@ -137,17 +138,14 @@ def analyze(
     request = narrowed(request, component)
     del graph  # A component needs none of the other edges.
     history: list[Progress] = []
-    listeners: list[Callable[[Progress], None]] = [history.append]
+    vertices = request.graph.vcount()
 
     def report(now: Progress) -> None:
-        for listener in listeners:
-            listener(now)
+        history.append(now)
+        listener.bounds(vertices, now)
 
     with ExitStack() as stack:
-        if callable(progress):
-            listeners.append(progress)
-        elif progress:
-            listeners.append(stack.enter_context(progress_bar(request.graph.vcount())))
+        listener = stack.enter_context(listener_for(progress))
         solver = stack.enter_context(solving(request, Goal(goal), report=report))
         solver.solve(FollowUp(components, center and goal == "radius"))
         return _result(request, solver, tolerance, history, path, naming)

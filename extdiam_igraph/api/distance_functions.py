@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,8 +21,8 @@ from extdiam_igraph.run.component import narrowed
 from extdiam_igraph.run.request import Request, check_count
 from extdiam_igraph.run.tiny_graphs import igraph_will_do
 from extdiam_igraph.runtime.progress import SourceProgress
-from extdiam_igraph.runtime.progress_bar import sources_bar
-from extdiam_igraph.runtime.workers import Cluster
+from extdiam_igraph.runtime.progress_bar import listener_for
+from extdiam_igraph.runtime.threads import Cluster
 
 if TYPE_CHECKING:
     import igraph
@@ -72,9 +73,8 @@ def distance_distribution(
     wanted = min(n, samples or n)
     is_drawn = wanted < n or (time_limit is not None and n > 0)
     with ExitStack() as stack:
-        report = progress if callable(progress) else None
-        if progress and report is None:
-            report = stack.enter_context(sources_bar(suggest_samples=not is_drawn))
+        listener = stack.enter_context(listener_for(progress))
+        report = partial(listener.searches, not is_drawn)
         survey = stack.enter_context(surveying(request, samples, report))
         if is_drawn:
             tally = survey.count_drawn(wanted, seed)

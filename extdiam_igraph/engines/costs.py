@@ -100,9 +100,3 @@ def paper_pass(per_arc: float, n: int, arcs: int, scattered: float = 0) -> float
     """One such pass, where the share `scattered` of the arcs lead far in memory."""
     misses: float = PAPER_MISS * scattered * min(1, n / PAPER_MISS_VERTICES) ** 0.5
     return 3 * CALL + per_arc * (1 + misses) * (arcs + PAPER_VERTEX_ARCS * n)
-
-
-# Threads
-
-#: A shorter job is over before another thread would have woken up and reported back.
-HANDOFF = 400e-6

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,8 +18,8 @@ from extdiam_igraph.graph.build.grouping import (
 )
 from extdiam_igraph.graph.ranks import rank_among
 from extdiam_igraph.jit import kernel, prefetch
-from extdiam_igraph.runtime import parallel
 from extdiam_igraph.runtime.pages import release
+from extdiam_igraph.runtime.threads import in_order
 
 #: How many turns of a loop ahead its scattered memory is fetched.
 _AHEAD = 12
@@ -117,7 +118,8 @@ class Adjacency:
             new = offsets[first + 1 : last + 1], neighbors[start:], lengths[start:]
             return start, _copy_lists(*old, vertices[first:last], number, *new)
 
-        arcs = close_up(parallel.in_order(copy, tasks(before)), neighbors, lengths)
+        with closing(in_order(copy, tasks(before))) as copied:
+            arcs = close_up(copied, neighbors, lengths)
         np.cumsum(offsets, out=offsets)
         weights = None if self.weights is None else lengths[:arcs]
         return Adjacency(offsets, neighbors[:arcs], weights)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from extdiam_igraph.graph.arrays import Indices, Ints, Mask
 from extdiam_igraph.jit import compiled, prefetch
-from extdiam_igraph.runtime import parallel
 from extdiam_igraph.runtime.memory import check_size
+from extdiam_igraph.runtime.threads import each, per_thread, spans, thread_count
 
 #: The widest span of ids that their low bits can stand for.
 WIDEST = 2**32 - 1
@@ -36,12 +36,12 @@ def whole_ids(low_bits: Ints, least: int) -> NDArray[np.uint64]:
 
 def rank_in_place(columns: list[Ints], least: int, most: int) -> NDArray[np.uint64]:
     """Replace low bits by ranks, and return the 64 bits of the distinct ids, rising."""
-    pieces = [column[span] for column in columns for span in parallel.spans(column.size, _PIECE)]
+    pieces = [column[span] for column in columns for span in spans(column.size, _PIECE)]
     span, mentions = most - least + 1, sum(column.size for column in columns)
-    own_table, tables = parallel.per_thread(lambda: np.zeros(span // 32 + 1, np.int64))
+    own_table, tables = per_thread(lambda: np.zeros(span // 32 + 1, np.int64))
     # The tables together may take a byte for each mention.
-    threads = min(parallel.thread_count(), max(1, 4 * mentions // span))
-    parallel.each(lambda piece: _mark(piece, least & _LOW, own_table()), pieces, threads)
+    threads = min(thread_count(), max(1, 4 * mentions // span))
+    each(lambda piece: _mark(piece, least & _LOW, own_table()), pieces, threads)
     table = tables.popitem()[1]
     while tables:
         table |= tables.popitem()[1]
@@ -51,7 +51,7 @@ def rank_in_place(columns: list[Ints], least: int, most: int) -> NDArray[np.uint
     _list(table, ids)
     ids += np.uint64(least % 2**64)
     if least or count < span:
-        parallel.each(lambda piece: _rank(piece, least & _LOW, table), pieces)
+        each(lambda piece: _rank(piece, least & _LOW, table), pieces)
     return ids
 
 
@@ -61,8 +61,8 @@ def rank_among(members: Mask, vertices: Ints) -> None:
     bits[: (members.size + 7) // 8] = np.packbits(members, bitorder="little")
     table = bits.view("<u4").astype(np.int64)
     _count(table)
-    spans = parallel.spans(vertices.size, _PIECE)
-    parallel.each(lambda span: _rank(vertices[span], 0, table), spans)
+
+    each(lambda span: _rank(vertices[span], 0, table), spans(vertices.size, _PIECE))
 
 
 @compiled

@@ -13,7 +13,6 @@ import importlib
 import os
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
@@ -22,6 +21,7 @@ import numpy as np
 
 from extdiam_igraph.jit import store
 from extdiam_igraph.jit.signatures import Signature, fingerprint, flatten
+from extdiam_igraph.runtime.threads import call_aside
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,8 +33,6 @@ announce_compiles = True
 _STORED_SHARE = 0.1
 #: A kernel given this many array elements may run for a noticeable part of a second.
 _LONG_CALL = 12_000_000
-#: How often a thread that waits for such a call looks at the clock.
-_WATCH_SECONDS = 0.05
 
 _loading = threading.Lock()
 _linked = False
@@ -196,7 +194,8 @@ class _Kernel(_Compiled):
             return self._function(*arguments)
         if elements < _LONG_CALL:
             return super().__call__(*arguments)
-        return _call_aside(super().__call__, arguments)
+        # Compiled code does not see Ctrl-C, so a long call goes to a thread that can be abandoned.
+        return call_aside(functools.partial(super().__call__, *arguments), _check.get())
 
     def _pays(self) -> bool:
         if self._elements_seen >= interpreter_budget:
@@ -204,24 +203,6 @@ class _Kernel(_Compiled):
         share = _STORED_SHARE**3 if _linked else _STORED_SHARE
         due = self._elements_seen >= share * interpreter_budget
         return due and is_ready(self) and not is_disabled()
-
-
-def _call_aside(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    """Call `function` in a thread that can be abandoned: compiled code does not see Ctrl-C."""
-    outcome: Future[Any] = Future()
-
-    def call() -> None:
-        try:
-            outcome.set_result(function(*arguments))
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    check = _check.get()
-    check()
-    threading.Thread(target=call, daemon=True).start()
-    while wait([outcome], _WATCH_SECONDS).not_done:
-        check()
-    return outcome.result()
 
 
 @intrinsic

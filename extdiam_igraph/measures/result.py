@@ -16,8 +16,8 @@ from extdiam_igraph.graph.components.subgraph import Scope
 from extdiam_igraph.graph.foreign import GraphLike, is_igraph, is_networkx
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.measures import display
-from extdiam_igraph.methods.state import Progress
 from extdiam_igraph.run.selection import Naming
+from extdiam_igraph.runtime.progress import Progress
 
 if TYPE_CHECKING:
     import pyarrow as pa

@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple
 
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.progress import Progress
+from extdiam_igraph.runtime.threads import Workers
 
 
 class Goal(Enum):
@@ -18,16 +18,6 @@ class Goal(Enum):
     ECCENTRICITY = "eccentricity"
     CENTER = "center"
     PERIPHERY = "periphery"
-
-
-class Progress(NamedTuple):
-    """A moment of a run. `open` counts the vertices whose bounds still matter to the goal."""
-
-    seconds: float
-    searches: int
-    open: int
-    diameter_lower: float
-    diameter_upper: float
 
 
 #: A new `Progress` is due once the searches have grown by this factor, or after this many seconds.

@@ -18,7 +18,7 @@ from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.solver import Solver, solving
 from extdiam_igraph.run.source_order import NO_LEAVES, Leaves, alike_together, drawn
 from extdiam_igraph.runtime.progress import SourceProgress
-from extdiam_igraph.runtime.workers import OutOfTime
+from extdiam_igraph.runtime.threads import OutOfTime
 
 #: Rounds grow by this factor while they take less than this many seconds.
 _GROWTH, _ROUND_SECONDS = 4, 0.15

@@ -14,7 +14,7 @@ from extdiam_igraph.graph.prepared import Mode, PreparedGraph
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.components import METHODS, PAPER_METHODS
 from extdiam_igraph.run.weighing import weighed
-from extdiam_igraph.runtime.workers import Cluster
+from extdiam_igraph.runtime.threads import Cluster
 
 ENGINES = ("auto", "igraph", "compiled")
 #: igraph's names and constants for a mode, and its default.

@@ -20,10 +20,10 @@ from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.graph.weights import ROUNDING_NOISE, SIGNIFICANT_DIGITS, TIE
 from extdiam_igraph.methods.components import settle
 from extdiam_igraph.methods.part import Part
-from extdiam_igraph.methods.state import Goal, Progress, Run
+from extdiam_igraph.methods.state import Goal, Run
 from extdiam_igraph.run.request import Request
-from extdiam_igraph.runtime import parallel
-from extdiam_igraph.runtime.workers import OutOfTime, Workers
+from extdiam_igraph.runtime.progress import Progress
+from extdiam_igraph.runtime.threads import OutOfTime, Workers, limited_to
 
 #: The most, relative to their size, that rounding two bounds adds to the gap between them.
 _DIGIT = 2 * 10.0 ** (1 - SIGNIFICANT_DIGITS)
@@ -256,7 +256,7 @@ def solving(
     workers = Workers(request.threads, request.time_limit)
     inexact = request.weights is not None and request.weights.inexact
     try:
-        with parallel.working(request.threads):
+        with limited_to(request.threads):
             yield Solver(request, Run(goal, workers, request.tolerance, inexact, report), wanted)
     finally:
         workers.close()

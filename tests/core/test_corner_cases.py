@@ -13,7 +13,7 @@ import extdiam_igraph as xd
 from extdiam_igraph.engines.choice import Allowance
 from extdiam_igraph.engines.compiled.engine import CompiledEngine
 from extdiam_igraph.run import solver
-from extdiam_igraph.runtime.workers import OutOfTime
+from extdiam_igraph.runtime.threads import OutOfTime
 from tests.support.graphs import random_weights
 
 PATH = [(0, 1), (1, 2), (2, 3)]

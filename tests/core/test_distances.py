@@ -12,7 +12,7 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.compiled.engine import CompiledEngine
 from extdiam_igraph.graph.build import layout
 from extdiam_igraph.run import all_sources as survey
-from extdiam_igraph.runtime.workers import OutOfTime
+from extdiam_igraph.runtime.threads import OutOfTime
 from tests.support.graphs import ENGINES, SHAPES, random_graph, random_weights
 from tests.support.partitions import partitioned
 

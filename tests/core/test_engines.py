@@ -13,7 +13,7 @@ from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.bounding.landmarks import Landmark
 from extdiam_igraph.methods.bounding.pair_covers import uncovered_ends
 from extdiam_igraph.methods.bounding.stand_ins import undominated
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 from tests.support.graphs import ENGINES, random_graph, random_weights, seeds
 
 modes = st.sampled_from(["all", "out", "in"])

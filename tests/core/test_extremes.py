@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import extdiam_igraph as xd
 from benchmarks import classes, networks
 from extdiam_igraph.engines import choice
-from extdiam_igraph.runtime.workers import OutOfTime, Workers
+from extdiam_igraph.runtime.threads import OutOfTime, Workers
 from tests.support.graphs import (
     ENGINES,
     brute_force,

@@ -10,7 +10,7 @@ from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
 from extdiam_igraph.engines.compiled.hops.shared_search import SharedSearch
 from extdiam_igraph.graph.build import grouping, layout
 from extdiam_igraph.graph.inputs import as_prepared
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 from tests.support.graphs import SHAPES, brute_force, random_graph
 
 

@@ -6,7 +6,8 @@ import pytest
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.build import grouping, layout
 from extdiam_igraph.graph.build.layout import Layout
-from extdiam_igraph.runtime import pages, parallel
+from extdiam_igraph.runtime import pages
+from extdiam_igraph.runtime.threads import limited_to
 from tests.support.graphs import random_graph
 
 
@@ -40,7 +41,7 @@ def test_lists_keep_the_order_of_the_edges(n, symmetric, weighted):
             known = expected.setdefault(tail, {})
             known[head] = min(known.get(head, 1), weights[edge]) if weighted else None
     for threads in 1, 2:
-        with parallel.working(threads):
+        with limited_to(threads):
             built = Adjacency.from_edges(n, tails, heads, weights, symmetric=symmetric)
         assert lists_of(built) == {tail: list(known.items()) for tail, known in expected.items()}
 

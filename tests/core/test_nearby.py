@@ -7,7 +7,7 @@ import extdiam_igraph as xd
 from extdiam_igraph.engines.compiled import cells, nearby
 from extdiam_igraph.engines.compiled.engine import CompiledEngine
 from extdiam_igraph.methods.bounding.detours import raise_to_detours
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 from tests.support import families
 from tests.support.differential import Truth
 

@@ -9,7 +9,8 @@ import pytest
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.numbering import Numbering, hashed, stream
 from extdiam_igraph.graph.tabular.id_types import common_type, joined
-from extdiam_igraph.runtime import memory, parallel
+from extdiam_igraph.runtime import memory
+from extdiam_igraph.runtime.threads import limited_to
 
 #: Each turns small numbers into ids.
 KINDS = {
@@ -63,7 +64,7 @@ def check(batches, nodes=(), encode=lambda column: column):
 @pytest.mark.parametrize(("rows", "threads"), [(0, 1), (6, 1), (900, 1), (900, 2)])
 def test_one_kind(name, rows, threads):
     rng = np.random.default_rng(rows)
-    with parallel.working(threads):
+    with limited_to(threads):
         check([(column(name, rng, size), column(name, rng, size)) for size in (rows, 0, rows)])
 
 

@@ -9,7 +9,7 @@ from extdiam_igraph.engines.compiled import topological
 from extdiam_igraph.engines.compiled.topological import TopologicalSweeper
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.components.strong import strong_components
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 from tests.support.graphs import brute_force, random_graph, random_weights
 
 

@@ -12,7 +12,7 @@ from extdiam_igraph.graph.build import grouping
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.components import walk
 from extdiam_igraph.graph.inputs import as_prepared
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 from extdiam_igraph.structure.chordality import is_chordal
 from extdiam_igraph.structure.modules import maximal_strong_modules
 from tests.support.graphs import SHAPES, brute_force, random_graph, random_weights

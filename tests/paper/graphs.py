@@ -14,7 +14,7 @@ from extdiam_igraph.engines.igraph import Allowance, IgraphEngine
 from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.methods.part import Goal, Part
 from extdiam_igraph.methods.state import Run
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 from extdiam_igraph.structure.modules import maximal_strong_modules
 
 

@@ -23,7 +23,7 @@ from extdiam_igraph.engines.compiled.topological import TopologicalSweeper
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.paper import chordal, reduction
-from extdiam_igraph.runtime.workers import OutOfTime
+from extdiam_igraph.runtime.threads import OutOfTime
 from tests.support.families import FAMILIES, ONE_WAY, WEIGHTS, one_of, stack
 
 #: Float results keep 11 digits, and tie within 1e-9.
@@ -37,7 +37,7 @@ _EAGER_REGIONS = {
 }
 #: Settings that go together, by their names under `extdiam_igraph`.
 _BIASES = [
-    {"engines.costs.HANDOFF": 0},
+    {"runtime.threads.HANDOFF_SECONDS": 0},
     {"engines.costs.QUOTIENT_ARC": 0, "methods.auto._SHARE": 5, "methods.auto._LEAST_GAIN": 0},
     {f"{_SCHEDULE}._FINISH_SHARE": 0, f"{_SCHEDULE}._SINGLES_HANDICAP": 0.05},
     {"engines.costs.DOMINATION_SEARCHES": 0},
@@ -98,7 +98,7 @@ def _check_analyze(rng, graph, truth, options):
         if next(looks) >= allowed:
             raise OutOfTime
 
-    with mock.patch("extdiam_igraph.runtime.workers.Workers.check_clock", check_clock):
+    with mock.patch("extdiam_igraph.runtime.threads.Workers.check_clock", check_clock):
         result = xd.analyze(graph, **options)
     truth.assert_rising(result.lower, truth.values, result.upper)
     assert (result.lower <= result.upper).all()

@@ -18,13 +18,14 @@ from extdiam_connectors.storage import pipes
 from extdiam_igraph.graph.build import layout, streaming
 from extdiam_igraph.graph.build.streaming import ListedGraph, Use
 from extdiam_igraph.graph.numbering import stream
-from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.progress import Listener, listening
+from extdiam_igraph.runtime.threads import spans
 from tests.support.graphs import SHAPES, brute_force, random_graph
 
 
 @pytest.fixture(autouse=True)
 def as_if_large(monkeypatch):
-    monkeypatch.setattr(parallel, "usable_cores", lambda: 3)
+    monkeypatch.setattr("extdiam_igraph.runtime.threads.usable_cores", lambda: 3)
     monkeypatch.setattr(parquet, "_BATCH_ROWS", 100)
     monkeypatch.setattr(parquet, "_FEW_ROWS", 0)
     monkeypatch.setattr(scan, "_LARGE_FILE_ROWS", 1)
@@ -33,9 +34,15 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(layout, "LAZY_ARCS", 0)
 
 
+def at_each_step(function):
+    listener = Listener()
+    listener.step = function
+    return listening(listener)
+
+
 def data_set(folder, sources, targets, files=3, **options):
     table = pa.table({"source": sources, "target": targets})
-    for index, span in enumerate(parallel.spans(len(table), -(-len(table) // files))):
+    for index, span in enumerate(spans(len(table), -(-len(table) // files))):
         pq.write_table(table[span], folder / f"{index}.parquet", **options)
     return folder
 
@@ -98,7 +105,7 @@ def test_a_file_that_is_replaced_while_it_is_read_is_refused(refusal, tmp_path):
     path = data_set(tmp_path, ends, ends + 1, files=1, row_group_size=100) / "0.parquet"
     (tmp_path / "new").mkdir()
     new = data_set(tmp_path / "new", ends + 1, ends + 2, files=1, row_group_size=100) / "0.parquet"
-    with parallel.working(listener=lambda *_: new.exists() and new.replace(path)):
+    with at_each_step(lambda *_: new.exists() and new.replace(path)):
         assert "changed while it was read" in refusal(path)
 
 
@@ -113,7 +120,7 @@ def test_a_long_pipe_goes_through_a_file_without_a_name(read, tmp_path, monkeypa
     os.mkfifo(pipe := tmp_path / "pipe")
     content, left = (tmp_path / name).read_bytes(), []
     threading.Thread(target=pipe.write_bytes, args=(content,), daemon=True).start()
-    with parallel.working(listener=lambda *_: left.extend(scratch.iterdir())):
+    with at_each_step(lambda *_: left.extend(scratch.iterdir())):
         assert read(pipe).edges == [(i, i // 2) for i in range(900)]
     assert left == []
     assert pickle.loads(pickle.dumps(pipes.drained(tmp_path / name))) == content
@@ -123,7 +130,7 @@ def test_a_long_pipe_goes_through_a_file_without_a_name(read, tmp_path, monkeypa
 def test_progress_is_told_and_an_interruption_leaves_no_thread(tmp_path, activity):
     source = data_set(tmp_path, np.arange(900), np.arange(900) // 2, row_group_size=100)
     heard, threads = [], threading.active_count()
-    with parallel.working(listener=lambda *now: heard.append(now)):
+    with at_each_step(lambda *now: heard.append(now)):
         load_table(source, use=Use(hops_only=True))
     steps = [done for name, done, _ in heard if name == activity]
     assert steps == sorted(steps)
@@ -134,6 +141,6 @@ def test_progress_is_told_and_an_interruption_leaves_no_thread(tmp_path, activit
         if name == activity:
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt), parallel.working(listener=interrupt):
+    with pytest.raises(KeyboardInterrupt), at_each_step(interrupt):
         load_table(source, use=Use(hops_only=True))
     assert threading.active_count() == threads

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from extdiam_connectors.neo4j.failures import PageTooLargeError, TimedOutError
+from extdiam_igraph.runtime.threads import Pool, outcome_of
 
 if TYPE_CHECKING:
     import neo4j
@@ -39,13 +40,14 @@ def side_by_side(start: int, stop: int, size: int, handle: Callable[[int, int], 
     def stretch(first: int) -> list[T]:
         return list(pager.pages(first, min(first + size, stop), handle))
 
-    pool = ThreadPoolExecutor(SESSIONS)
+    pool = Pool(SESSIONS)
     try:
-        for pages in pool.map(stretch, range(start, stop, size)):
-            yield from pages
+        begun = deque(pool.submit(stretch, first) for first in range(start, stop, size))
+        while begun:
+            yield from outcome_of(begun.popleft())
     finally:
         pager.is_stopped = True
-        pool.shutdown(cancel_futures=True)
+        pool.close()
 
 
 class _Pager:

@@ -28,7 +28,7 @@ from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.components.strong import strong_components
 from extdiam_igraph.runtime.memory import batch_bytes, memory_available
-from extdiam_igraph.runtime.workers import Cluster, Workers
+from extdiam_igraph.runtime.threads import Cluster, Workers
 
 #: Weighted searches in a round. Fixed, so that float results do not depend on the threads.
 _WEIGHTED_ROUND = 2 * LANES

@@ -22,7 +22,7 @@ from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.runtime.aligned import LINE_BYTES
 from extdiam_igraph.runtime.memory import spare_bytes
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 
 if TYPE_CHECKING:
     from extdiam_igraph.engines.base import Engine

@@ -17,7 +17,7 @@ from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.runtime.aligned import LINE_BYTES
 from extdiam_igraph.runtime.memory import spare_bytes
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 
 #: The cache lines in a row, if memory allows. Long rows spread the cost of walking the graph.
 _LINES = 16

@@ -21,7 +21,7 @@ from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.blocks import Lanes
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.partitioned import PartitionedGraph
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 
 #: The levels that a search is taken to have before the first has shown it.
 _LIKELY_LEVELS = 10

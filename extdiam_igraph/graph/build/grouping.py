@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Offsets
 from extdiam_igraph.jit import helper, kernel, prefetch
-from extdiam_igraph.runtime import parallel
 from extdiam_igraph.runtime.pages import release
+from extdiam_igraph.runtime.progress import report_step
+from extdiam_igraph.runtime.threads import in_order, per_thread, spans, thread_count
 
 NO_WEIGHTS: Floats = np.empty(0)
 #: From this many arcs on, offsets are 64-bit.
@@ -61,7 +62,7 @@ def group_by_tail(
     buckets = (n + (1 << shift) - 1) >> shift
     high = np.empty(arcs if bits + shift > 32 else 0, np.uint16 if bits + shift > 40 else np.uint8)
     packed: _Packed = np.empty(arcs, np.uint32), high, np.empty(arcs if weights.size else 0)
-    slabs = parallel.spans(tails.size, _slab_size(tails.size))
+    slabs = spans(tails.size, _slab_size(tails.size))
     # Bucket b of slab s lies at `starts[s, b] .. starts[s, b + 1] - 1`.
     starts = np.zeros((len(slabs), buckets + 2), np.int64)
 
@@ -74,8 +75,8 @@ def group_by_tail(
             release(side)
         return int(slab.stop)
 
-    for done in parallel.in_order(split, range(len(slabs))):
-        parallel.report(_ACTIVITY, sides * done // 2, arcs)
+    for done in in_order(split, range(len(slabs))):
+        report_step(_ACTIVITY, sides * done // 2, arcs)
     for side in (tails, heads) if consume else ():
         release(side)
     return _gather(n, bits, shift, starts, packed)
@@ -115,7 +116,7 @@ def _tail_bits(n: int, arcs: int, bits: int) -> int:
 def _slab_size(edges: int) -> int:
     if edges <= _LEAST_SLAB:
         return _LEAST_SLAB
-    threads = parallel.thread_count()
+    threads = thread_count()
     turns = min(max(edges // (threads * _AMPLE_SLAB), 1), _SLABS_PER_THREAD)
     return max(_LEAST_SLAB, -(-edges // (threads * turns)))
 
@@ -127,7 +128,7 @@ def _gather(
     offsets, neighbors = zero_offsets(n + 1, arcs), np.empty(arcs, np.int32)
     lengths = np.empty(packed[2].size)
     before = (starts[:, :-1] - starts[:, :1]).sum(axis=0)
-    scratch, _ = parallel.per_thread(
+    scratch, _ = per_thread(
         lambda: (
             np.empty((1 << shift) + 1, np.int64),
             np.zeros(n // 8 + 1, np.uint8),
@@ -142,11 +143,11 @@ def _gather(
         return start, int(end) - start, task[1]
 
     def pieces() -> Iterable[tuple[int, int]]:
-        for start, count, last in parallel.in_order(sort, tasks(before)):
+        for start, count, last in in_order(sort, tasks(before)):
             for first, done in starts[:, [0, last]].tolist() if arcs > TASK_ARCS else ():
                 for part in packed:
                     release(part[first:done])
-            parallel.report(_ACTIVITY, (arcs + int(before[last])) // 2, arcs)
+            report_step(_ACTIVITY, (arcs + int(before[last])) // 2, arcs)
             yield start, count
 
     kept = close_up(pieces(), neighbors, lengths)

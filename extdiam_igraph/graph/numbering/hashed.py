@@ -15,9 +15,9 @@ from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.graph.columns import as_numpy
 from extdiam_igraph.graph.tabular.id_types import LARGER
 from extdiam_igraph.jit import compiled, prefetch
-from extdiam_igraph.runtime import parallel
 from extdiam_igraph.runtime.memory import check_size
 from extdiam_igraph.runtime.pages import with_room
+from extdiam_igraph.runtime.threads import each
 
 _ODD, _OTHER_ODD = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 #: The table doubles before it is fuller than this.
@@ -50,7 +50,7 @@ class Table:
     def number(self, pieces: list[tuple[pa.Array, Ints]]) -> None:
         """Fill each array with the numbers of the ids beside it."""
         for (_, numbers), (keys, texts, missing) in zip(
-            pieces, parallel.each(self._look_up, pieces), strict=True
+            pieces, each(self._look_up, pieces), strict=True
         ):
             if missing:
                 self._make_room(missing, texts)

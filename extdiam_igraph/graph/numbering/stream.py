@@ -19,8 +19,8 @@ from extdiam_igraph.graph.numbering.small import number_at_once
 from extdiam_igraph.graph.ranks import WIDEST, is_dense, rank_in_place, whole_ids
 from extdiam_igraph.graph.tabular.id_types import common_type, joined
 from extdiam_igraph.jit import compiled, is_disabled, prefetch
-from extdiam_igraph.runtime import parallel
 from extdiam_igraph.runtime.pages import with_room
+from extdiam_igraph.runtime.threads import each, limited_to, spans, thread_count
 
 #: Up to this many mentions of ids wait, in case they are all and no kernel is needed.
 FEW = 1 << 17
@@ -94,14 +94,14 @@ class Numbering:
         self, columns: list[tuple[int, pa.ChunkedArray]]
     ) -> Iterator[list[tuple[int, pa.Array]]]:
         round_: list[tuple[int, pa.Array]] = []
-        rows, most = 0, _ROUND_ROWS * parallel.thread_count()
+        rows, most = 0, _ROUND_ROWS * thread_count()
         for role, column in columns:
             for chunk in column.chunks:
                 is_encoded = pa.types.is_dictionary(chunk.type)
                 if is_encoded and len(chunk.dictionary) > len(chunk) // 2:
                     chunk, is_encoded = chunk.dictionary_decode(), False
                 size = max(len(chunk), 1) if is_encoded else PIECE_ROWS
-                for span in parallel.spans(len(chunk), size):
+                for span in spans(len(chunk), size):
                     round_.append((role, chunk[span]))
                     if (rows := rows + span.stop - span.start) >= most:
                         yield round_
@@ -115,8 +115,8 @@ class Numbering:
             pieces.append((ids, self._numbers[role][filled[role] : filled[role] + len(ids)]))
             filled[role] += len(ids)
         before = self._extremes()
-        with parallel.working(None if sum(filled) - sum(self._filled) > FEW else 1):
-            for (role, ids), found in zip(round_, parallel.each(_narrow, pieces), strict=True):
+        with limited_to(None if sum(filled) - sum(self._filled) > FEW else 1):
+            for (role, ids), found in zip(round_, each(_narrow, pieces), strict=True):
                 kind = getattr(ids.type, "value_type", ids.type)
                 types = self._types[role == _VERTICES]
                 both = types.get(kind, []) + found
@@ -135,7 +135,7 @@ class Numbering:
         return [numbers[:size] for numbers, size in zip(self._numbers, self._filled, strict=True)]
 
     def _pieces(self) -> list[Ints]:
-        return [c[span] for c in self._columns() for span in parallel.spans(c.size, PIECE_ROWS)]
+        return [c[span] for c in self._columns() for span in spans(c.size, PIECE_ROWS)]
 
     def _extremes(self) -> tuple[int, int]:
         found = [end for types in self._types for ends in types.values() for end in ends]
@@ -145,7 +145,7 @@ class Numbering:
         """Trade low bits for numbers from a table. `least` is the least id that is held."""
         if self._table is None:
             self._table, pieces = Table(of_texts=False), self._pieces()
-            for span in parallel.spans(len(pieces), 2 * parallel.thread_count()):
+            for span in spans(len(pieces), 2 * thread_count()):
                 self._table.number([(as_arrow(whole_ids(p, least)), p) for p in pieces[span]])
         return self._table
 
@@ -155,7 +155,7 @@ class Numbering:
         if not table.of_texts:
             ids = as_arrow(_signed_if(least < 0, table.integers()))
             self._table = table = Table(of_texts=True)
-            for span in parallel.spans(len(ids), PIECE_ROWS):
+            for span in spans(len(ids), PIECE_ROWS):
                 table.number([(ids[span], np.empty(span.stop - span.start, np.int32))])
         return table
 
@@ -175,9 +175,9 @@ class Numbering:
         # Sorting them and looking them up again is several times as fast as an argsort.
         ids.sort()
         order, ranks = np.empty((2, ids.size), np.int32)
-        table.number([(as_arrow(ids[s]), order[s]) for s in parallel.spans(ids.size, PIECE_ROWS)])
+        table.number([(as_arrow(ids[s]), order[s]) for s in spans(ids.size, PIECE_ROWS)])
         ranks[order] = np.arange(ids.size, dtype=np.int32)
-        parallel.each(lambda piece: _look_up(ranks, piece, piece), self._pieces())
+        each(lambda piece: _look_up(ranks, piece, piece), self._pieces())
         return ids
 
     def _rank_texts(self, kind: pa.DataType) -> pa.Array:
@@ -187,7 +187,7 @@ class Numbering:
 
         def rank(columns: list[Ints], count: int) -> int:
             for column in columns:
-                for span in parallel.spans(column.size, PIECE_ROWS):
+                for span in spans(column.size, PIECE_ROWS):
                     count = _rank_new(column[span], ranks, order, count)
             return count
 
@@ -228,7 +228,7 @@ def _number_by(table: Table, pieces: list[_Piece]) -> None:
             ids, numbers = ids.dictionary, encoded[-1][0]
         plain.append((ids, numbers))
     table.number(plain)
-    parallel.each(lambda arguments: _look_up(*arguments), encoded)
+    each(lambda arguments: _look_up(*arguments), encoded)
 
 
 def _signed_if(is_signed: bool, bits: NDArray[np.uint64]) -> NDArray[Any]:

@@ -20,7 +20,7 @@ from extdiam_igraph.engines.compiled.simd.lines import (
 from extdiam_igraph.engines.compiled.simd.vectors import at, signed
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths
 from extdiam_igraph.jit import compiled
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 
 #: The rows under one box, and the boxes under one box of the next level. A power of two.
 FAN = 8

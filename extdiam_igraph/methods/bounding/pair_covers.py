@@ -12,7 +12,7 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.methods.bounding.landmarks import MOST_LANDMARKS, Landmark
 from extdiam_igraph.methods.bounding.profiles import FAN, fill_boxes, fill_profiles, mark_exceeded
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers
 
 #: The queries are cut into this many shares whatever the threads, so that a run's choices repeat.
 _SHARES = 2

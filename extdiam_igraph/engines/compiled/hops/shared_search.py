@@ -16,8 +16,7 @@ from extdiam_igraph.engines.compiled.hops.wide_levels import (
     take_narrow_levels,
 )
 from extdiam_igraph.graph.arrays import Indices, Ints
-from extdiam_igraph.runtime.parallel import spans
-from extdiam_igraph.runtime.workers import Workers
+from extdiam_igraph.runtime.threads import Workers, spans
 
 #: In a graph of fewer vertices, no level lasts long enough to share.
 SHARED_VERTICES = 1 << 19
