@@ -7,7 +7,7 @@ import neo4j
 import pytest
 
 from extdiam_connectors.neo4j import Neo4jOptions, connection, cypher, paging
-from extdiam_connectors.neo4j.query import reading, wrapping
+from extdiam_connectors.neo4j.query import user_query, wrapping
 from extdiam_igraph import InputError
 from tests.neo4j.database import TOO_MUCH, named_arcs, solved
 
@@ -31,7 +31,7 @@ def test_every_way_of_reading(db, job, monkeypatch, queries, way, ends, key):
     expected = db.add_random(30, 40, rng, cost=lambda: rng.randrange(9))
     monkeypatch.setattr(cypher, "ROWS_PER_SLICE", 7)
     monkeypatch.setattr(paging, "ROWS_PER_PIECE", 1 if key else 7)
-    monkeypatch.setattr(reading, "SLOW_STREAM", 1)
+    monkeypatch.setattr(user_query, "SLOW_STREAM", 1)
     if way == "element ids":
         monkeypatch.setattr(connection, "PREFERRED_IDENTITY", "removedFunction")
     if way == "no memory":

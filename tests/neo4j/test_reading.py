@@ -5,8 +5,8 @@ import pyarrow as pa
 import pytest
 
 from extdiam_connectors.neo4j import connection, cypher, graph, pull
-from extdiam_connectors.neo4j.columns import positions
 from extdiam_connectors.neo4j.cypher import Selection
+from extdiam_connectors.neo4j.pulled import positions
 from extdiam_connectors.neo4j.relationships import RelationshipReader
 from extdiam_igraph import InputError
 from extdiam_igraph.runtime import memory

@@ -19,7 +19,7 @@ from neo4j import exceptions
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j import failures
 from extdiam_connectors.neo4j.failures import CompositeError, QueryError
-from extdiam_connectors.neo4j.options import Neo4jOptions, is_neo4j_uri
+from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions, is_neo4j_uri
 from extdiam_igraph import InputError
 
 T = TypeVar("T")

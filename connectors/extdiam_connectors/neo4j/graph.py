@@ -14,18 +14,18 @@ import extdiam_igraph as xd
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.neo4j import write_back
-from extdiam_connectors.neo4j.columns import Pulled, ids_checksum, positions
 from extdiam_connectors.neo4j.counting import Counts, count_selection
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.failures import CompositeError
 from extdiam_connectors.neo4j.keys import find_key_owners
 from extdiam_connectors.neo4j.locks import Writer
-from extdiam_connectors.neo4j.options import Neo4jOptions
+from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.origin import Origin, key_to_write_by
 from extdiam_connectors.neo4j.paging import OnProgress
 from extdiam_connectors.neo4j.pull import pull_selection
+from extdiam_connectors.neo4j.pulled import Pulled, ids_checksum, positions
 from extdiam_connectors.neo4j.query import tracing
-from extdiam_connectors.neo4j.query.reading import UserQuery
+from extdiam_connectors.neo4j.query.user_query import UserQuery
 from extdiam_igraph.errors import warn
 from extdiam_igraph.runtime.memory import check_size
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from extdiam_connectors.neo4j import columns
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.pull import scan_nodes
+from extdiam_connectors.neo4j.pulled import positions, repeated
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.tabular.id_types import joined_values
 
@@ -52,13 +52,13 @@ def find_key_owners(connection: Connection, selection: Selection, keys: pa.Array
     scanned = joined_values([page[0] for page in pages], "id").combine_chunks()
     ids = pc.unique(scanned)
     held = pa.chunked_array([page[1] for page in pages], keys.type).combine_chunks()
-    held = held.take(columns.positions(ids, scanned))
+    held = held.take(positions(ids, scanned))
     wanted = held.filter(pc.is_in(held, keys))
     if len(keys) and not len(wanted):
         raise InputError(
             f"No selected node has any of the graph's ids, such as {keys[0].as_py()!r}, as its key "
             f"{selection.key!r}. Check the key, the labels, and integer against text."
         )
-    shared = columns.repeated(wanted)
+    shared = repeated(wanted)
     owners = pc.if_else(pc.is_in(keys, shared), None, ids.take(pc.index_in(keys, held)))
     return KeyOwners(owners, shared, len(ids) - len(wanted), ids.filter(held.is_valid()))

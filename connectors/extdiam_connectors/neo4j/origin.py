@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
 
-from extdiam_connectors.neo4j.columns import ids_checksum
-from extdiam_connectors.neo4j.options import Neo4jOptions
+from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
+from extdiam_connectors.neo4j.pulled import ids_checksum
 from extdiam_igraph import InputError
 
 if TYPE_CHECKING:

@@ -10,12 +10,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from extdiam_connectors.neo4j import columns
-from extdiam_connectors.neo4j.columns import Pulled
 from extdiam_connectors.neo4j.counting import Counts, unrelated_nodes
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.failures import PageTooLargeError, TimedOutError
 from extdiam_connectors.neo4j.paging import OnProgress, in_columns, side_by_side
+from extdiam_connectors.neo4j.pulled import (
+    Pulled,
+    joined_weights,
+    positions,
+    repeated,
+)
 from extdiam_connectors.neo4j.relationships import Arcs, RelationshipReader
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.tabular.id_types import ids_from_values, joined_values
@@ -57,16 +61,14 @@ def pull_selection(
         if progress:
             progress(read, max(read, counts.relationships))
     sources, targets = (
-        columns.positions(
-            pa.chunked_array([page[end] for page in pages], internal_ids.type), internal_ids
-        )
+        positions(pa.chunked_array([page[end] for page in pages], internal_ids.type), internal_ids)
         for end in (0, 1)
     )
     # There is no snapshot: a relationship may lead to a node made after the nodes were read.
     known = targets >= 0
     weights = None
     if selection.weight:
-        weights = columns.joined_weights([page.weights for page in pages])[known]
+        weights = joined_weights([page.weights for page in pages])[known]
     pulled = Pulled(
         internal_ids if keys is None else keys,
         sources[known],
@@ -139,8 +141,8 @@ def _read_nodes(connection: Connection, selection: Selection) -> tuple[pa.Array,
     if not selection.key:
         return ids, None
     keys = joined_values([page[1] for page in pages], key).combine_chunks()
-    keys = keys.take(columns.positions(ids, scanned))
-    if len(shared := columns.repeated(keys)):
+    keys = keys.take(positions(ids, scanned))
+    if len(shared := repeated(keys)):
         raise InputError(
             f"The {key} is not unique: several nodes have {shared[0].as_py()!r}. "
             "Choose a property with a uniqueness constraint."

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from extdiam_connectors.neo4j.columns import read_weights
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.failures import PageTooLargeError, PassingError, TimedOutError
 from extdiam_connectors.neo4j.paging import in_columns
+from extdiam_connectors.neo4j.pulled import read_weights
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection

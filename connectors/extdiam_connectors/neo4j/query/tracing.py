@@ -19,10 +19,10 @@ import pyarrow.compute as pc
 from extdiam_connectors.neo4j.cypher import Selection, is_quotable, quote
 from extdiam_connectors.neo4j.failures import QueryError
 from extdiam_connectors.neo4j.keys import KeyOwners, find_key_owners
-from extdiam_connectors.neo4j.options import Neo4jOptions
+from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.paging import IDS_PER_PAGE, side_by_side
-from extdiam_connectors.neo4j.query.reading import UserQuery
-from extdiam_connectors.neo4j.query.rows import check_unmerged
+from extdiam_connectors.neo4j.query.query_rows import check_unmerged
+from extdiam_connectors.neo4j.query.user_query import UserQuery
 from extdiam_igraph import InputError
 
 if TYPE_CHECKING:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from extdiam_connectors.neo4j.columns import Pulled
 from extdiam_connectors.neo4j.failures import PageTooLargeError, QueryError, TimedOutError
-from extdiam_connectors.neo4j.options import Neo4jOptions
+from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.paging import OnProgress, in_columns
-from extdiam_connectors.neo4j.query.rows import ENDS, Rows
+from extdiam_connectors.neo4j.pulled import Pulled
+from extdiam_connectors.neo4j.query.query_rows import ENDS, QueryRows
 from extdiam_connectors.neo4j.query.wrapping import Wrapping
 from extdiam_igraph import InputError
 
@@ -74,18 +74,18 @@ class UserQuery:
             pulled.warnings.append(f"The rows came one by one, which is slow: {self._why_streamed}")
         return pulled
 
-    def rows(self, progress: OnProgress | None = None) -> Rows:
+    def rows(self, progress: OnProgress | None = None) -> QueryRows:
         connection, parameters = self.connection, self.options.parameters
 
-        def take_slices(result: neo4j.Result) -> Rows:
-            rows = Rows(self.options, progress)
+        def take_slices(result: neo4j.Result) -> QueryRows:
+            rows = QueryRows(self.options, progress)
             for record in result:
                 rows.add_slice(*record)
             return rows
 
-        def stream(query: str, wanted: list[int]) -> Rows:
-            def take(result: neo4j.Result) -> Rows:
-                rows = Rows(self.options, progress)
+        def stream(query: str, wanted: list[int]) -> QueryRows:
+            def take(result: neo4j.Result) -> QueryRows:
+                rows = QueryRows(self.options, progress)
                 for piece in in_columns(result):
                     rows.add_columns(*(piece[at] for at in wanted))
                 return rows

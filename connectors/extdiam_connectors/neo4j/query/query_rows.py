@@ -11,10 +11,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from extdiam_connectors.neo4j import columns
-from extdiam_connectors.neo4j.columns import Pulled
-from extdiam_connectors.neo4j.options import Neo4jOptions
+from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.paging import OnProgress
+from extdiam_connectors.neo4j.pulled import (
+    Pulled,
+    joined_weights,
+    positions,
+    read_weights,
+    repeated,
+    without_gaps,
+)
 from extdiam_connectors.neo4j.query.wrapping import NODE_ID, NODE_KEY
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.tabular.id_types import ids_from_values, joined_values
@@ -24,7 +30,7 @@ ENDS = ("source", "target")
 _END_NAME = "source or target"
 
 
-class Rows:
+class QueryRows:
     """A node at an end is held as a reference: an internal id of it, described in `_nodes`."""
 
     def __init__(self, options: Neo4jOptions, progress: OnProgress | None) -> None:
@@ -44,7 +50,7 @@ class Rows:
         self._add_nodes(*nodes)
         for end, values in enumerate(ends):
             has_gaps = not are_nodes[end] and list in set(map(type, values))
-            self._add_end(end, columns.without_gaps(values) if has_gaps else values, are_nodes[end])
+            self._add_end(end, without_gaps(values) if has_gaps else values, are_nodes[end])
         self._end_piece(weights)
 
     def add_columns(
@@ -70,7 +76,7 @@ class Rows:
             joined_values(pieces, f"key {self.options.key!r}").combine_chunks()
             for pieces in self._nodes
         )
-        first = columns.positions(pc.unique(references), references)
+        first = positions(pc.unique(references), references)
         return references.take(first), element_ids.take(first), names.take(first)
 
     def pulled(self) -> Pulled:
@@ -82,11 +88,9 @@ class Rows:
         found = [piece for piece in (names, *plain) if piece.null_count < len(piece)]
         ids = pc.unique(joined_values(found, _END_NAME)).drop_null().sort()
         # The extra entry is for the position -1 of a null.
-        numbers = np.append(columns.positions(names.cast(ids.type), ids), np.int32(-1))
+        numbers = np.append(positions(names.cast(ids.type), ids), np.int32(-1))
         sources, targets = (
-            numbers[columns.positions(end, references)]
-            if nodes
-            else columns.positions(end.cast(ids.type), ids)
+            numbers[positions(end, references)] if nodes else positions(end.cast(ids.type), ids)
             for end, nodes in zip(ends, holds_nodes, strict=True)
         )
         is_arc = targets >= 0
@@ -95,7 +99,7 @@ class Rows:
             ids,
             sources[is_arc],
             targets[is_arc],
-            columns.joined_weights(self._weights) if self.options.weight else None,
+            joined_weights(self._weights) if self.options.weight else None,
             kind,
             element_ids=element_ids.take(pc.index_in(ids, names)) if self.has_only_nodes else None,
         )
@@ -149,7 +153,7 @@ class Rows:
                 source, target = (self._shown(end, rows[at]) for end in (0, 1))
                 return f"The weight {name!r} in the query's row from {source} to {target}"
 
-            self._weights.append(columns.read_weights(weights, place, self.options.default_weight))
+            self._weights.append(read_weights(weights, place, self.options.default_weight))
         self.count += len(sources)
         check_size(0, self.count, weighted=bool(name), keeps_edges=True)
         if self.progress:
@@ -168,7 +172,7 @@ class Rows:
 
 def check_unmerged(keys: pa.Array, key: str | None) -> None:
     """Refuse a key that would make one vertex of several of a query's nodes."""
-    if len(shared := columns.repeated(keys)):
+    if len(shared := repeated(keys)):
         raise InputError(
             f"The key {key!r} is not unique among the query's nodes: several have "
             f"{shared[0].as_py()!r}, and would be taken for one. Return the nodes themselves as "
