@@ -47,7 +47,7 @@ class Weights:
         cls, given: Any, edges: int, default: float | None = None, place: Place = "Edge {}".format
     ) -> Weights:
         """Refuse anything but `edges` non-negative numbers. `default` fills the gaps."""
-        typed = checked_weights(given, place, default, option="default_weight=", booleans=True)
+        typed = checked_weights(given, place, default, booleans=True)
         if typed.shape != (edges,):
             raise InputError(
                 f"There are {typed.size:,} weights for {edges:,} edges. Give a flat list with one "

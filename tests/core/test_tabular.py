@@ -79,7 +79,7 @@ def test_a_range_index_counts_only_while_it_fits_the_rows():
 def test_a_default_fills_gaps_and_keeps_integers_if_it_is_whole(make, default, kind):
     weights = checked_weights(make([2, None]), place, default)
     assert (weights.tolist(), weights.dtype.kind) == ([2, default], kind)
-    with pytest.raises(InputError, match=r"row 1: .* missing.*--default-weight"):
+    with pytest.raises(InputError, match=r"row 1: .* missing.*default_weight="):
         checked_weights(make([2, None]), place)
 
 

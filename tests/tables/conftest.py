@@ -4,15 +4,18 @@ import pytest
 
 from extdiam_connectors.edges import TableOptions, load_table
 from extdiam_igraph import InputError
+from extdiam_igraph.cli.options import as_flag
+from extdiam_igraph.errors import spelling
 
 collect_ignore = ["fuzz_formats.py", "fuzz_text.py"]
 
 
 class Read:
-    """A loaded graph as plain Python values."""
+    """A loaded graph as plain Python values, with messages worded as the command words them."""
 
     def __init__(self, source, **options):
-        loaded = load_table(source, TableOptions(**options))
+        with spelling(as_flag):
+            loaded = load_table(source, TableOptions(**options))
         self.graph, self.origin, self.warnings = loaded.graph, loaded.origin, loaded.warnings
         self.ids = self.graph.ids.to_pylist()
         ends = zip(self.graph.sources, self.graph.targets, strict=True)

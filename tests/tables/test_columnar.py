@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from extdiam_connectors import read_graph
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.numbering import stream
 
@@ -206,3 +207,9 @@ def test_parquet_needs_no_slow_import(tmp_path):
     """
     run = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True)
     assert (run.stdout.strip(), run.stderr) == ("", "")
+
+
+def test_a_python_caller_reads_keywords(saved):
+    with pytest.raises(InputError, match="header=True or header=False") as caught:
+        read_graph(saved("bait,prey\nann,bob\n"))
+    assert "--" not in str(caught.value).partition("line 1")[2]

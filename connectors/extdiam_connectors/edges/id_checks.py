@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from extdiam_connectors.edges.rows import Rows
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.tabular import compute as pc
 from extdiam_igraph.graph.tabular.id_types import is_text, joined, plain
 from extdiam_igraph.graph.tabular.names import vertex_candidates
@@ -63,6 +64,7 @@ def refuse_vertex_table(rows: Rows) -> None:
     if are_apart and len(first.unique()) == len(first):
         raise InputError(
             f"{rows.file} looks like a table of vertices: column {name!r} has each value once, "
-            f"and {rows.names['target']!r} describes it. Give it to --nodes beside the edges; "
-            "or, if these are the endpoints, name them with --source-column and --target-column."
+            f"and {rows.names['target']!r} describes it. Give it to {option('nodes')} beside the "
+            f"edges; or, if these are the endpoints, name them with {option('source_column')} and "
+            f"{option('target_column')}."
         )

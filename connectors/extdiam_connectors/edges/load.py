@@ -11,10 +11,11 @@ from extdiam_connectors.edges.own_types import own_id_type
 from extdiam_connectors.edges.rows import Rows, check_present, describe
 from extdiam_connectors.edges.scan import locate, scan, scan_nodes
 from extdiam_connectors.edges.schema import keep_spaces_apart, stored_types
-from extdiam_connectors.formats.reading import MIXED_DIRECTIONS, Reading, TableOptions
+from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.build.streaming import GraphBuilder, Use
 from extdiam_igraph.graph.tabular.weight_checks import checked_weights
 from extdiam_igraph.graph.tabular.weight_types import joined_weights
@@ -27,7 +28,9 @@ def load_table(
     """Read a path, folder, glob, URI or Arrow table as one graph."""
     options = options or TableOptions()
     if options.group_by is not None:
-        raise InputError("A table with --group-by holds many graphs, and one was asked for.")
+        raise InputError(
+            f"A table with {option('group_by')} holds many graphs, and one was asked for."
+        )
     return _Load(options, use or Use()).run(source)
 
 
@@ -52,7 +55,7 @@ class _Load:
                 directions.add(rows.directed)
                 is_typed &= rows.is_typed
         if len(directions) > 1:
-            reading.warn(MIXED_DIRECTIONS)
+            reading.warn_of_mixed_directions()
         attributes = {"weight": joined_weights(self._weights)} if self._weights else {}
         pa.default_memory_pool().release_unused()
         graph = self._builder.graph(self._use, attributes, directed=True in directions)

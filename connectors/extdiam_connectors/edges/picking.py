@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from extdiam_connectors.formats.raw import RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
-from extdiam_igraph.errors import printable
+from extdiam_igraph.errors import option, printable
 from extdiam_igraph.graph.tabular import column_choice as choice
 from extdiam_igraph.graph.tabular.names import find_column, vertex_candidates
 
@@ -48,17 +48,17 @@ def _graph_columns(names: Sequence[str], reading: Reading, file: str) -> dict[st
     for role, given in _wanted(reading).items():
         if given is None:
             continue
-        name, flag = str(given), choice.FLAGS[role]
+        name, keyword = str(given), option(choice.KEYWORDS[role])
         if role in positions:
-            raise InputError(f"{flag} does not apply to the format of {file}. Leave it out.")
+            raise InputError(f"{keyword} does not apply to the format of {file}. Leave it out.")
         is_number = name.strip().isdigit() and name not in attributes
         found = [] if is_number else find_column(name, attributes)
         if len(found) != 1:
             known = ", ".join(f"'{printable(each[:60])}'" for each in attributes[:_SHOWN_NAMES])
-            remedy = f"It has: {known}. Give {flag} one of them."
+            remedy = f"It has: {known}. Give {keyword} one of them."
             raise InputError(
                 f"{file} has no edge attribute {name!r}. "
-                + (remedy if known else f"It has none, so leave out {flag}.")
+                + (remedy if known else f"It has none, so leave out {keyword}.")
             )
         positions[role] = 2 + found[0]
     return positions

@@ -12,6 +12,7 @@ from extdiam_connectors.formats.raw import Part, RawBatch, RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.columns import chunked
 from extdiam_igraph.graph.tabular import compute as pc
 from extdiam_igraph.graph.tabular.id_types import (
@@ -170,8 +171,8 @@ class EdgeFile:
         column = plain(column)
         if pa.types.is_nested(column.type):
             raise InputError(
-                f"Column {name!r} of {self._file.name} has the type {column.type}. "
-                "Give --group-by a column of single values."
+                f"Column {name!r} of {self._file.name} has the type {column.type}. Give "
+                f"{option('group_by')} a column of single values."
             )
         return column
 
@@ -231,5 +232,6 @@ def _keep_direction(positions: dict[str, int], names: list[str], reading: Readin
         positions["source"], positions["target"] = positions["target"], positions["source"]
         reading.warn(
             f"Some files have {ends[0]!r} before {ends[1]!r}. Their edges too are read from "
-            f"{ends[1]!r} to {ends[0]!r}, as in the first file. Choose with --source-column."
+            f"{ends[1]!r} to {ends[0]!r}, as in the first file. Choose with "
+            f"{option('source_column')}."
         )

@@ -14,9 +14,10 @@ from extdiam_connectors.edges.picking import is_header
 from extdiam_connectors.edges.rows import EdgeFile, Rows, check_present
 from extdiam_connectors.edges.schema import check_alike
 from extdiam_connectors.formats.arrow import open_in_memory
+from extdiam_connectors.formats.detection import format_of, open_as
 from extdiam_connectors.formats.logged import as_logged
 from extdiam_connectors.formats.reading import Reading, TableOptions
-from extdiam_connectors.formats.registry import FORMATS, format_of
+from extdiam_connectors.formats.registry import FORMATS
 from extdiam_connectors.storage.files import DataFile, Source
 from extdiam_connectors.storage.listing import find_files
 from extdiam_connectors.storage.partitions import type_partitions
@@ -70,11 +71,13 @@ def open_files(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iter
     formats = [format_of(file, reading.options) for file in located]
     if not (reading.of_nodes or reading.types_only):
         pairs = zip(located, formats, strict=True)
-        footers = (each.open(file, reading) for file, each in pairs if each is FORMATS["parquet"])
+        footers = (
+            open_as(each, file, reading) for file, each in pairs if each is FORMATS["parquet"]
+        )
         reading.check_size(sum(table.rows or 0 for table in footers if table))
     is_empty = True
     for file, each in zip(located, formats, strict=True):
-        if (table := each.open(file, reading)) is not None:
+        if (table := open_as(each, file, reading)) is not None:
             is_empty = False
             yield EdgeFile(as_logged(table, file), file, reading)
     if is_empty:
@@ -113,7 +116,7 @@ def _read_ahead(files: Iterator[EdgeFile]) -> Iterator[Rows]:
 
 
 def scan_nodes(reading: Reading) -> list[Rows]:
-    """Read the --nodes source, if there is one."""
+    """Read the `nodes` source, if there is one."""
     source = reading.options.nodes
     if source is None:
         return []

@@ -19,6 +19,7 @@ from extdiam_connectors.edges.own_types import (
 from extdiam_connectors.edges.rows import Rows
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.tabular import compute as pc
 from extdiam_igraph.graph.tabular.id_types import common_type, is_binary, joined
 from extdiam_igraph.graph.tabular.weight_types import joined_weights
@@ -110,8 +111,8 @@ def keep_spaces_apart(runs: Iterable[Rows], reading: Reading) -> Iterator[Rows]:
     if len(spaces) > 1 and has_plain_nodes:
         example = f"{min(filter(None, spaces))}:1"
         reading.warn(
-            f"The edges' ids lie in several id spaces, and read like {example!r}. "
-            "The --nodes file names no space, so its ids must be written that way too."
+            f"The edges' ids lie in several id spaces, and read like {example!r}. The "
+            f"{option('nodes')} file names no space, so its ids must be written that way too."
         )
     yield from map(with_spaces, spaced) if len(spaces) > 1 else spaced
 

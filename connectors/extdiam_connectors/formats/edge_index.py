@@ -10,6 +10,7 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import BLANKS, LineFile
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 
 
 def open_edge_index(file: DataFile, reading: Reading) -> RawTable:
@@ -27,13 +28,13 @@ def open_edge_index(file: DataFile, reading: Reading) -> RawTable:
     ):
         raise InputError(
             f"The first line of {file.name} may be the sources, or number the columns as pandas "
-            "does. Pass --header or --no-header."
+            f"does. Pass {option('header', True)} or {option('header', False)}."
         )
     rows = rows[bool(header) :]
     if len(rows) < 2 or len(set(map(len, rows))) > 1:
         raise InputError(
-            f"{file.name} is no edge index, which has two or three lines of the same length. "
-            "Mend it, or leave out --format."
+            f"{file.name} is no edge index, which has two or three lines of the same length. Mend "
+            f"it, or leave out {option('format')}."
         )
 
     def part(wanted: Wanted) -> Iterator[RawBatch]:

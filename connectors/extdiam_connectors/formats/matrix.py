@@ -19,6 +19,7 @@ from extdiam_connectors.formats.text.records import all_records, split_fields
 from extdiam_connectors.formats.whole import whole_graph
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.tabular.weight_types import WeightReader, joined_weights
 
 _NO_EDGE = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?\d+)?|na|n/a|nan|null|inf|infinity|false|-)$"
@@ -54,8 +55,9 @@ def labelled_matrix(opening: Opening, file: DataFile, reading: Reading) -> RawTa
             return _read(opening, file, reading)
         line = opening.lines[opening.top + top][0]
         raise InputError(
-            f"{file.name} seems to have an adjacency matrix from line {line}. Pass --skip-lines "
-            f"{line - 1}, or if its rows are edges, --source-column and --target-column."
+            f"{file.name} seems to have an adjacency matrix from line {line}. Pass "
+            f"{option('skip_lines', line - 1)}, or if its rows are edges, "
+            f"{option('source_column')} and {option('target_column')}."
         )
     return None
 
@@ -152,7 +154,8 @@ def _vertices(
     if cells.height != size and not (above and beside):
         raise InputError(
             f"{file} has {cells.height:,} rows of {size:,} cells. A matrix that is not square "
-            "needs labels above and beside it; see also --header and --no-header."
+            f"needs labels above and beside it; see also {option('header', True)} and "
+            f"{option('header', False)}."
         )
     if not (above or beside):
         return ("number", one_to(size)), np.arange(size), np.arange(size)
@@ -166,8 +169,8 @@ def _vertices(
         problem = f"The matrix {file} has the label {odd[0]!r:.60} on one side only."
         if reading.options.format != "matrix":
             raise InputError(
-                f"{problem} It may be cut short, or have totals. Mend it, or pass --format matrix "
-                "to take every label for a vertex."
+                f"{problem} It may be cut short, or have totals. Mend it, or pass "
+                f"{option('format', 'matrix')} to take every label for a vertex."
             )
         reading.warn(f"{problem} Every label is taken for a vertex.")
     places = {label: place for place, label in enumerate(dict.fromkeys(beside + above))}

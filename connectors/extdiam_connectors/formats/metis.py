@@ -15,6 +15,7 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import LineFile, Lines, whole_numbers
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.columns import as_arrow, as_numpy, chunked
 from extdiam_igraph.runtime import memory
 
@@ -45,7 +46,7 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
     after, header = (opening[0][0], whole_numbers(opening[0][1].split())) if opening else (0, [])
     remedy = "Mend it."
     if len({len(line.split()) for _, line in opening[1:]}) < 2:
-        remedy = "Mend it, or pass --format text if it has one edge a line."
+        remedy = f"Mend it, or pass {option('format', 'text')} if it has one edge a line."
     if not 2 <= len(header) <= 4 or [*header, 0][2] not in _CODES:
         raise InputError(f"{file.name} does not start with the METIS line 'n m'. {remedy}")
     vertices, edges, code, constraints = [*header, *(0, 1)[len(header) - 2 :]]

@@ -7,22 +7,19 @@ from dataclasses import dataclass, field
 from extdiam_connectors.formats.registry import FORMATS
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.runtime import memory
 
 #: The delimiter that stands for any run of spaces and tabs.
 WHITESPACE = "whitespace"
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, " ": WHITESPACE}
-MIXED_DIRECTIONS = (
-    "The input has both directed and undirected edges, and all are read as one kind. "
-    "This matters only with --mode out or in."
-)
 
 
 @dataclass(frozen=True)
 class TableOptions:
     """How to read an edge table. None means: work it out, or refuse if that is unclear.
 
-    Each field is the command-line flag of the same name.
+    Each field is a keyword of `read_graph`, and the command's flag of the same name.
     """
 
     #: A column is given by its name, or by its number counted from 1.
@@ -38,7 +35,7 @@ class TableOptions:
     encoding: str | None = None
     #: One character, "tab" or "whitespace".
     delimiter: str | None = None
-    #: --header or --no-header: whether the first row holds the column names.
+    #: Whether the first row holds the column names.
     header: bool | None = None
     #: How many lines above the table to pass over.
     skip_lines: int = 0
@@ -67,31 +64,38 @@ class TableOptions:
         """Refuse an option that only some formats have a use for, unless it is `allowed`."""
         for name in self.given(("delimiter", "header", "skip_lines", "sheet")):
             if name not in allowed:
-                flag = name.replace("_", "-")
                 raise InputError(
-                    f"--{flag} does not apply to the format of {source}. Leave it out."
+                    f"{option(name)} does not apply to the format of {source}. Leave it out."
                 )
 
     def __post_init__(self) -> None:
         if self.delimiter in _DELIMITER_NAMES:
             object.__setattr__(self, "delimiter", _DELIMITER_NAMES[self.delimiter])
         if self.delimiter not in (None, WHITESPACE, "\t") and not _is_mark(self.delimiter):
-            raise InputError("--delimiter takes one punctuation mark, 'tab' or 'whitespace'.")
+            raise InputError(
+                f"{option('delimiter')} takes one punctuation mark, 'tab' or 'whitespace'."
+            )
         if self.comment not in (None, "none") and not all(map(_is_mark, self.comment or [""])):
-            raise InputError("--comment takes punctuation marks, such as '#%', or 'none'.")
+            raise InputError(
+                f"{option('comment')} takes punctuation marks, such as '#%', or 'none'."
+            )
         if self.format not in (None, *FORMATS):
-            raise InputError(f"--format takes one of: {', '.join(FORMATS)}.")
+            raise InputError(f"{option('format')} takes one of: {', '.join(FORMATS)}.")
         if self.decimal not in (None, ".", ","):
-            raise InputError("--decimal takes '.' or ','.")
+            raise InputError(f"{option('decimal')} takes '.' or ','.")
         if self.default_weight is not None and self.weight is None:
-            raise InputError("--default-weight applies to weights. Add --weight, or leave it out.")
+            raise InputError(
+                f"{option('default_weight')} applies to weights. Add {option('weight')}, or leave "
+                "it out."
+            )
         if self.skip_lines < 0:
-            raise InputError("--skip-lines takes a number of lines, 0 or more.")
+            raise InputError(f"{option('skip_lines')} takes a number of lines, 0 or more.")
         try:
             io.TextIOWrapper(io.BytesIO(), "utf-8" if self.encoding is None else self.encoding)
         except (LookupError, ValueError):
             raise InputError(
-                f"--encoding {self.encoding!r} is not known. Give a name such as utf-8 or cp1252."
+                f"{option('encoding', self.encoding)} is not known. Give a name such as utf-8 or "
+                "cp1252."
             ) from None
 
 
@@ -124,6 +128,12 @@ class Reading:
         """Keep a warning, once."""
         if message not in self.warnings:
             self.warnings.append(message)
+
+    def warn_of_mixed_directions(self) -> None:
+        self.warn(
+            "The input has both directed and undirected edges, and all are read as one kind. "
+            f"This matters only with {option('mode', 'out')} or in."
+        )
 
     def check_size(self, edges: int) -> None:
         """Refuse to hold this many rows at once if they are past the limits."""

@@ -10,6 +10,7 @@ from extdiam_connectors.formats.text.table import open_text
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 
 _TYPE_HEADING = re.compile(r"(?i)(interaction|relation(ship)?|edge)?[ _]?(type)?")
 _SCORE = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
@@ -55,6 +56,7 @@ def _refuse_other_tables(rows: list[list[str]], file: str) -> None:
     else:
         return
     raise InputError(
-        f"{file} seems to have {fault}, which SIF has not. Pass --source-column 1 "
-        f"--target-column {target} to read it as a table, or --format sif if it is SIF."
+        f"{file} seems to have {fault}, which SIF has not. Pass {option('source_column', 1)} "
+        f"{option('target_column', target)} to read it as a table, or {option('format', 'sif')} "
+        "if it is SIF."
     )

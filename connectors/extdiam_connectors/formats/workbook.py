@@ -12,7 +12,7 @@ from extdiam_connectors.formats.text.table import open_text
 from extdiam_connectors.formats.workbook_extent import check_extent
 from extdiam_connectors.storage.files import DataFile, first_line
 from extdiam_igraph import InputError
-from extdiam_igraph.errors import printable
+from extdiam_igraph.errors import option, printable
 
 _EDGE_SHEETS = re.compile(r"(?i)\s*(edge|link|arc|tie|relationship)s?([ _-]?list)?\s*")
 _NODE_SHEETS = re.compile(r"(?i)\s*(nodes?|vertices|vertex)([ _-]?list)?\s*")
@@ -81,7 +81,11 @@ def _chosen(sheets: dict[str, Any], file: DataFile, reading: Reading) -> str:
         ]
     if len(found) != 1:
         listed = ", ".join(f"'{printable(name)}'" for name in names[:30]) or "none"
-        remedy = "Call the one to read 'nodes'." if reading.of_nodes else "Name one with --sheet."
+        remedy = (
+            "Call the one to read 'nodes'."
+            if reading.of_nodes
+            else f"Name one with {option('sheet')}."
+        )
         fault = f"It is unclear which sheet of {file.name} to read"
         if wanted is not None and not found:
             fault = f"{file.name} has no sheet '{printable(str(wanted))}' with cells"
@@ -91,6 +95,7 @@ def _chosen(sheets: dict[str, Any], file: DataFile, reading: Reading) -> str:
     if wanted is None and not reading.of_nodes:
         reading.warn(
             f"{file.name}: read the sheet '{printable(found[0])}', one of {len(names)}. "
-            "--sheet names another, and --nodes adds the vertices of a sheet called 'nodes'."
+            f"{option('sheet')} names another, and {option('nodes')} adds the vertices of a sheet "
+            "called 'nodes'."
         )
     return found[0]

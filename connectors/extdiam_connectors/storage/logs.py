@@ -13,7 +13,7 @@ from pathlib import PurePath, PurePosixPath
 from typing import Any, TypeAlias
 
 from extdiam_connectors.storage.files import DataFile, Location, shown
-from extdiam_igraph.errors import InputError
+from extdiam_igraph.errors import InputError, option
 
 #: Hudi comes first, since a Delta log beside it is a translation, and may lag.
 _LOG_FOLDERS = {".hoodie": "Hudi", "_delta_log": "Delta Lake"}
@@ -99,7 +99,10 @@ def refuse_logged(files: Sequence[DataFile], folders: Folders, source: Location)
         if kind := table_format(str(folder), folders):
             remedy = "Export it as plain Parquet, or pass it as a Spark DataFrame."
             if kind == "Delta Lake":
-                remedy = "Give the table's own folder, with --group-by if you want its partitions."
+                remedy = (
+                    f"Give the table's own folder, with {option('group_by')} if you want its "
+                    "partitions."
+                )
             raise InputError(
                 f"{shown(source)} reaches into the {kind} table {shown(folder)}, whose files may "
                 f"hold deleted rows. {remedy}"

@@ -63,10 +63,9 @@ def _is_of(kind: type, family: tuple[type, ...]) -> bool:
 
 
 def _by_type(named: _Named) -> tuple[Any, list[Ints]]:
-    options = "source_column= and target_column= of prepare"
     columns = []
     for name, column in named:
-        columns.append(as_ids(column, name, _row, options=options, any_scalar=True))
+        columns.append(as_ids(column, name, _row, any_scalar=True))
         if columns[-1].null_count:
             raise _no_id(name, first_null(columns[-1]))
     # Text would tell the decimal 2.0 from 2, or a time from the same in another unit.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from extdiam_igraph.errors import InputError, printable, warn
+from extdiam_igraph.errors import InputError, option, printable, warn
 from extdiam_igraph.graph.tabular.names import (
     SOURCES,
     TARGETS,
@@ -22,11 +22,12 @@ from extdiam_igraph.graph.tabular.names import (
 Wanted = Mapping[str, object]
 Pair = tuple[int, int]
 
-FLAGS = {
-    "source": "--source-column",
-    "target": "--target-column",
-    "weight": "--weight",
-    "group": "--group-by",
+#: By role, the keyword of the option that names the column.
+KEYWORDS = {
+    "source": "source_column",
+    "target": "target_column",
+    "weight": "weight",
+    "group": "group_by",
 }
 _ID_KINDS = ("integer", "text")
 _SHOWN_NAMES = 30
@@ -56,17 +57,18 @@ def choose_columns(
     for role, name in _given(wanted).items():
         if conventional and role == "weight" and name.lower() == "weight" and stored > 2:
             name = "3"
-        positions[role] = one_column(name, names, file, FLAGS[role])
+        positions[role] = one_column(name, names, file, role)
     choice = Choice(positions)
     if not find_endpoints(choice, names, stored, conventional):
         raise InputError(
-            f"It is unclear which columns of {file} hold the endpoints. {listing(names)} "
-            "Name them with --source-column and --target-column."
+            f"It is unclear which columns of {file} hold the endpoints. {listing(names)} Name "
+            f"them with {option('source_column')} and {option('target_column')}."
         )
     if positions["source"] == positions["target"]:
         raise InputError(
             f"Source and target would both be {names[positions['source']]!r} in {file}. "
-            f"{listing(names)} Give --source-column and --target-column two of them."
+            f"{listing(names)} Give {option('source_column')} and {option('target_column')} two "
+            "of them."
         )
     if names[positions["source"]] == "_start" and "_id" in names:
         positions["id"] = names.index("_id")
@@ -84,10 +86,7 @@ def choose_in_memory(
     if len(names) < 2:
         raise InputError(f"An edge table needs two columns of ids. {listing(names)}")
     asked = _given({role: wanted.get(role) for role in ("source", "target")})
-    positions = {
-        role: one_column(name, names, "The table", f"{role}_column=")
-        for role, name in asked.items()
-    }
+    positions = {role: one_column(name, names, "The table", role) for role, name in asked.items()}
     if not asked and "source" in names and "target" in names:
         return names.index("source"), names.index("target")
     if wanted.get("weight") in names:
@@ -126,7 +125,7 @@ def choose_vertex_column(names: Sequence[str], file: str) -> Choice:
     if len(candidates) != 1:
         if not (len(names) == 1 or (names and list(names) == numbered(len(names)))):
             raise InputError(
-                f"It is unclear which column of the --nodes file {file} holds the ids. "
+                f"It is unclear which column of the {option('nodes')} file {file} holds the ids. "
                 f"{listing(names)} Call that column 'id'."
             )
         candidates = [0]
@@ -141,14 +140,14 @@ def is_header(fields: Sequence[str], wanted: Wanted) -> bool:
     )
 
 
-def one_column(wanted: str, names: Sequence[str], file: str, option: str) -> int:
-    """The position of the column that `option` asks for."""
+def one_column(wanted: str, names: Sequence[str], file: str, role: str) -> int:
+    """The position of the column that is `wanted` for this role."""
     found = find_column(wanted, names)
     if len(found) != 1:
         problem = "more than one column" if found else "no column"
         raise InputError(
             f"{file} has {problem} {wanted!r}. {listing(names)} "
-            f"Give {option} one of these names, or a column's number."
+            f"Give {option(KEYWORDS[role])} one of these names, or a column's number."
         )
     return found[0]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from extdiam_igraph.errors import InputError
+from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.tabular import Place
 from extdiam_igraph.graph.tabular import compute as pc
 
@@ -50,10 +50,9 @@ def as_ids(
     name: str,
     place: Place,
     *,
-    options: str = "--source-column and --target-column",
     any_scalar: bool = False,
 ) -> pa.ChunkedArray:
-    """Return integers, text or bytes, or refuse the column and name the `options` for another.
+    """Return integers, text or bytes, or refuse the column.
 
     Nulls stay. `any_scalar` lets dates, times and fractional decimals through as well.
     """
@@ -63,7 +62,7 @@ def as_ids(
         return column
     if pa.types.is_null(kind):
         return column.cast(pa.int64())
-    remedy = f"or name other columns with {options}."
+    remedy = f"or name other columns with {option('source_column')} and {option('target_column')}."
     if pa.types.is_floating(kind):
         # pandas turns integers into floats when one is missing. Large ones may have been rounded.
         numbers = column.cast(pa.float64())

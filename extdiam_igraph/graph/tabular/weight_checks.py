@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from extdiam_igraph.errors import InputError
+from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.foreign import is_arrow_column
 from extdiam_igraph.graph.tabular import Place
 
@@ -16,13 +16,15 @@ TOO_LARGE = "The weights are too large to add up. Use infinity for 'no edge'."
 _INT64 = np.iinfo(np.int64)
 
 
-def check_default(default: Any, option: str = "--default-weight") -> int | float | None:
+def check_default(default: Any) -> int | float | None:
     """A default weight, as an integer if it is whole, so that integer weights stay integers."""
     if default is None:
         return None
     is_number = isinstance(default, numbers.Real) and not isinstance(default, bool)
     if not is_number or not default >= 0:
-        raise InputError(f"{option} must be a number of 0 or more, not {default!r:.40}.")
+        raise InputError(
+            f"{option('default_weight')} must be a number of 0 or more, not {default!r:.40}."
+        )
     if default <= _INT64.max and default == int(default):
         return int(default)
     return _floats([default]).item()  # type: ignore[no-any-return]
@@ -33,14 +35,13 @@ def checked_weights(
     place: Place,
     default: float | None = None,
     *,
-    option: str = "--default-weight",
     booleans: bool = False,
 ) -> NDArray[Any]:
     """A list, NumPy array or Arrow column as integers or floats of 0 or more.
 
-    `default` stands in for None, null and NaN; without it they are refused, and `option` is named.
+    `default` stands in for None, null and NaN; without it they are refused.
     """
-    default = check_default(default, option)
+    default = check_default(default)
     weights, missing = _numbers(given, place, booleans)
     if weights.ndim != 1:
         raise InputError(
@@ -54,10 +55,10 @@ def checked_weights(
         return weights
     row = int(np.argmin(weights >= 0 if missing is None else (weights >= 0) & ~missing))
     if missing is not None and missing[row]:
-        raise _bad_weight(place(row), "missing", option)
+        raise _bad_weight(place(row), "missing", is_gap=True)
     if weights[row] < 0:
         raise _bad_weight(place(row), f"negative ({weights[row]})")
-    raise _bad_weight(place(row), "NaN", option)
+    raise _bad_weight(place(row), "NaN", is_gap=True)
 
 
 def _numbers(given: Any, place: Place, booleans: bool) -> tuple[NDArray[Any], Any]:
@@ -119,8 +120,8 @@ def _floats(values: list[Any]) -> NDArray[Any]:
         raise InputError(TOO_LARGE) from None
 
 
-def _bad_weight(place: str, fault: str, option: str | None = None) -> InputError:
-    fill = f", or fill the gaps with {option}" if option else ""
+def _bad_weight(place: str, fault: str, *, is_gap: bool = False) -> InputError:
+    fill = f", or fill the gaps with {option('default_weight')}" if is_gap else ""
     return InputError(
         f"{place}: the weight is {fault}. Give every edge a weight of 0 or more "
         f"(inf means no edge){fill}."

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from extdiam_igraph.errors import InputError
+from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.tabular import Place
 from extdiam_igraph.graph.tabular import compute as pc
 from extdiam_igraph.graph.tabular.id_types import first_false, is_text, plain
@@ -43,7 +43,8 @@ class WeightReader:
         if pa.types.is_integer(kind) or pa.types.is_null(kind):
             return self._filled(_integers_if_they_fit(column))
         raise InputError(
-            f"{place(0)}: the weight column has the type {kind}. Give --weight a column of numbers."
+            f"{place(0)}: the weight column has the type {kind}. Give {option('weight')} a column "
+            "of numbers."
         )
 
     def _filled(self, weights: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -63,8 +64,8 @@ class WeightReader:
             if row is not None:
                 raise InputError(
                     f"{place(row)}: the weight {text[row].as_py()[:60]!r} is not a number. Write "
-                    f"it in plain digits, with no thousands marks and with '{mark}' as the decimal "
-                    "mark (see --decimal)."
+                    f"it in plain digits, with no thousands marks and with '{mark}' as the "
+                    f"decimal mark (see {option('decimal')})."
                 )
             text = pc.if_else(is_number, text, pa.scalar(None, text.type))
         pointed = pc.replace_substring(text, ",", ".") if mark == "," else text
@@ -85,7 +86,8 @@ class WeightReader:
         row, mark = doubt
         raise InputError(
             f"{place(row)}: in the weight {text[row].as_py()!r}, '{mark}' may mark decimals or "
-            f"thousands. Pass --decimal '{mark}' if it marks decimals, and remove it otherwise."
+            f"thousands. Pass {option('decimal', mark)} if it marks decimals, and remove it "
+            "otherwise."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from extdiam_connectors.formats.packing import unpacked
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.runtime import parallel
 
 MAX_LINE_BYTES = 1 << 20
@@ -112,7 +113,8 @@ def _refuse_nul(block: bytes, file: DataFile, line: int) -> None:
         line += block.count(b"\n", 0, position)
         raise InputError(
             f"{file.name}, line {line} holds a NUL byte, so the file is not plain text. Remove "
-            "it, or pass --encoding utf-16-le if this is UTF-16 without a byte-order mark."
+            f"it, or pass {option('encoding', 'utf-16-le')} if this is UTF-16 without a "
+            "byte-order mark."
         )
 
 
@@ -124,6 +126,6 @@ def _undecodable(error: UnicodeError, file: DataFile, line: int) -> InputError:
         byte = error.object[error.start : error.start + 1].hex()
         problem = f"{file.name}, line {line}: the byte 0x{byte} is not valid {error.encoding}"
     return InputError(
-        f"{problem}. Save the file as UTF-8, or name its encoding, as in --encoding cp1252 for "
-        "the Western Windows code page."
+        f"{problem}. Save the file as UTF-8, or name its encoding, as in "
+        f"{option('encoding', 'cp1252')} for the Western Windows code page."
     )

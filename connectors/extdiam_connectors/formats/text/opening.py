@@ -13,6 +13,7 @@ from extdiam_connectors.formats.text.guess.dialect import Dialect
 from extdiam_connectors.formats.text.guess.first_row import is_numeric, recurs
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 
 HEAD_BYTES = 4 * MAX_LINE_BYTES
 
@@ -86,8 +87,8 @@ def refuse_commented_rows(
         fits = len(dialect.split(line)) == dialect.width or not rows
         if fits and line[1:2] not in " \t#%":
             raise InputError(
-                f"{line_place(file, (number, line))} may be a comment or a row. "
-                f"Pass --comment '{line[0]}' or --comment none."
+                f"{line_place(file, (number, line))} may be a comment or a row. Pass "
+                f"{option('comment', line[0])} or {option('comment', 'none')}."
             )
 
 
@@ -183,6 +184,7 @@ def _steadiest_delimiter(
     if all(map(is_numeric, words)):
         return WHITESPACE
     raise InputError(
-        f"{file}, line {lines[0][0]}: the fields of {lines[0][1][:60]!r} may be parted by {best!r} "
-        "or by spaces. Say which with --delimiter, as in --delimiter whitespace."
+        f"{file}, line {lines[0][0]}: the fields of {lines[0][1][:60]!r} may be parted by "
+        f"{best!r} or by spaces. Say which with {option('delimiter')}, as in "
+        f"{option('delimiter', 'whitespace')}."
     )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from extdiam_connectors.formats.matrix import labelled_matrix
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
-from extdiam_connectors.formats.reading import MIXED_DIRECTIONS, WHITESPACE, Reading
+from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.decoding import parsed_ahead
 from extdiam_connectors.formats.text.guess import evidence
 from extdiam_connectors.formats.text.guess.other_shapes import check_size_line, refuse_array
@@ -21,6 +21,7 @@ from extdiam_connectors.formats.text.opening import Opening, read_opening
 from extdiam_connectors.formats.text.records import Records, all_records, split_fields
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.tabular.id_types import integers_if_canonical, is_text
 from extdiam_igraph.graph.tabular.names import numbered
 
@@ -141,7 +142,7 @@ class _TextTable:
         return None
 
     def _batch(self, records: Records, text: dict[str, pa.ChunkedArray]) -> RawBatch:
-        self._note("{} comment line(s) (see --comment)", records.comment_lines)
+        self._note(f"{{}} comment line(s) (see {option('comment')})", records.comment_lines)
         self._note("further or missing fields on {} line(s)", records.loose_lines)
         lines = records.lines
         if self.layout.has_header and all(r in text and is_text(text[r].type) for r in _ENDS):
@@ -201,7 +202,7 @@ class _TextTable:
             return self.directed
         found = {str(kind).lower() == "undirected" for kind in kinds.unique().to_pylist()}
         if len(found) > 1:
-            self.reading.warn(MIXED_DIRECTIONS)
+            self.reading.warn_of_mixed_directions()
         return False in found
 
     def _note(self, kind: str, lines: NDArray[np.int64]) -> None:

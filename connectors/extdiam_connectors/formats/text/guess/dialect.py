@@ -24,8 +24,8 @@ class Dialect:
     ends_in_dictionary: bool = False
     #: Whether a row may have any number of fields past the last one that is read.
     has_loose_tail: bool = False
-    #: What to try if a row has another number of fields.
-    remedy: str = "Mend the line, or see --delimiter, --skip-lines and --comment."
+    #: What to try if a row has another number of fields, where the first rows suggest something.
+    remedy: str | None = None
 
     def split(self, line: str) -> list[str]:
         """Split one line of a sample, forgiving any fault in it."""

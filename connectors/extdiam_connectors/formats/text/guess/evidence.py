@@ -12,9 +12,10 @@ import numpy as np
 import pyarrow as pa
 
 from extdiam_connectors.formats.reading import Reading
-from extdiam_connectors.formats.text.guess.other_shapes import FIRST_TWO
+from extdiam_connectors.formats.text.guess.other_shapes import ends_options
 from extdiam_connectors.formats.text.guess.profiles import DATE, WHOLE, WORD, Profile, profiles_of
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 
 #: How many of the leading columns are weighed.
 COLUMNS = 6
@@ -41,16 +42,17 @@ def weigh_columns(text: list[pa.ChunkedArray], is_whole: bool, reading: Reading,
     columns = profiles_of(text)
     if _are_neighbor_lists(columns, is_whole):
         raise InputError(
-            f"Each line of {file} seems to list a vertex and its neighbours. Pass --format "
-            f"adjlist, or {FIRST_TWO} if the first two columns are the endpoints."
+            f"Each line of {file} seems to list a vertex and its neighbours. Pass "
+            f"{option('format', 'adjlist')}, or {ends_options(1, 2)} if the first two columns are "
+            "the endpoints."
         )
     marks = [*_row_numbers(columns), *_odd_kinds(columns), *_better_pairs(columns, is_whole)]
     mark = max(marks, key=lambda mark: mark.is_clear, default=None)
     if mark is None:
         return
-    remedy = "If it is a table of vertices, give it to --nodes. Pass"
+    remedy = f"If it is a table of vertices, give it to {option('nodes')}. Pass"
     if mark.pair:
-        flags = f"--source-column {mark.pair[0] + 1} --target-column {mark.pair[1] + 1}"
+        flags = ends_options(mark.pair[0] + 1, mark.pair[1] + 1)
         remedy = f"Pass {flags}, or"
         if not mark.is_clear:
             reading.warn(
@@ -60,7 +62,7 @@ def weigh_columns(text: list[pa.ChunkedArray], is_whole: bool, reading: Reading,
             return
     raise InputError(
         f"{file} has no header, and its first two columns do not behave like endpoints: "
-        f"{mark.seen}. {remedy} {FIRST_TWO} if they are the endpoints all the same."
+        f"{mark.seen}. {remedy} {ends_options(1, 2)} if they are the endpoints all the same."
     )
 
 

@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.tabular.names import words_of
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
@@ -38,15 +39,19 @@ class Doubt:
 
     def refusal(self) -> InputError:
         return InputError(
-            f"{self.place} may be a header or an edge. Pass --header or --no-header, or name the "
-            "columns with --source-column and --target-column."
+            f"{self.place} may be a header or an edge. Pass {option('header', True)} or "
+            f"{option('header', False)}, or name the columns with {option('source_column')} and "
+            f"{option('target_column')}."
         )
 
     def report(self, reading: Reading) -> None:
         """Warn or refuse, once the whole file has left the doubt standing."""
         if not self.is_likely_edge:
             raise self.refusal()
-        reading.warn(f"{self.place} was taken for an edge. Pass --header if it holds column names.")
+        reading.warn(
+            f"{self.place} was taken for an edge. Pass {option('header', True)} if it holds "
+            "column names."
+        )
 
 
 def judge_first_row(rows: list[list[str]], reading: Reading, place: str) -> FirstRow:
@@ -102,7 +107,7 @@ def recurs(rows: list[list[str]]) -> bool:
 
 
 def _guessed_header(reading: Reading, place: str) -> FirstRow:
-    remedy = "" if reading.of_nodes else " Pass --no-header if it is an edge."
+    remedy = "" if reading.of_nodes else f" Pass {option('header', False)} if it is an edge."
     reading.warn(f"{place} was taken for a header.{remedy}")
     return FirstRow.HEADER
 

@@ -8,12 +8,17 @@ from extdiam_connectors.formats.text.guess.first_row import is_numeric
 from extdiam_connectors.formats.text.opening import Line, line_place
 from extdiam_connectors.formats.text.words import whole_numbers
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 
-FIRST_TWO = "--source-column 1 --target-column 2"
 #: In fewer rows than this, numbers agree by chance too often.
 _TELLING_ROWS = 6
 #: A number this large in a tiny file is a time.
 _TIMES = 10**8
+
+
+def ends_options(source: int, target: int) -> str:
+    """The options that take the endpoints from the columns with these numbers."""
+    return f"{option('source_column', source)} {option('target_column', target)}"
 
 
 def refuse_metis(lines: list[Line], file: str) -> None:
@@ -28,7 +33,7 @@ def refuse_metis(lines: list[Line], file: str) -> None:
     if fits and sum(map(len, lists.values())) <= 2 * header[1] and _agree(lists):
         raise InputError(
             f"{line_place(file, lines[0])} and the lines below look like METIS lists. Pass "
-            "--format metis, or --no-header if each line is an edge."
+            f"{option('format', 'metis')}, or {option('header', False)} if each line is an edge."
         )
 
 
@@ -40,10 +45,10 @@ def remedy_for_ragged(rows: list[list[str]], dialect: Dialect) -> str | None:
     others = {field for row in rows for field in (row[0], *row[2:])}
     may_be_sif = dialect.delimiter in (WHITESPACE, "\t") and all(len(row) != 2 for row in rows)
     if may_be_sif and seconds.isdisjoint(others) and 2 * len(seconds) <= len(rows):
-        return "If the second field is a relation, as in SIF, pass --format sif."
+        return f"If the second field is a relation, as in SIF, pass {option('format', 'sif')}."
     return (
-        "If each lists a vertex and then its neighbours, pass --format adjlist. If only the first "
-        f"two fields count, pass {FIRST_TWO}. Otherwise mend the line."
+        f"If each lists a vertex and then its neighbours, pass {option('format', 'adjlist')}. If "
+        f"only the first two fields count, pass {ends_options(1, 2)}. Otherwise mend the line."
     )
 
 
@@ -60,20 +65,27 @@ def refuse_array(rows: list[list[str]], file: str) -> None:
     if is_square and (
         diagonal == {0} or values <= {0, 1} or (numbers == columns and len(diagonal) == 1)
     ):
-        shape, remedy = "an adjacency matrix", "Pass --format matrix"
+        shape, remedy = "an adjacency matrix", f"Pass {option('format', 'matrix')}"
     elif len(rows) > 2 and values == {0, 1} and len(rows) != width > 3:
-        shape, remedy = "a matrix of 0s and 1s", "Give it labels and pass --format matrix"
+        shape, remedy = (
+            "a matrix of 0s and 1s",
+            f"Give it labels and pass {option('format', 'matrix')}",
+        )
     elif len(rows) in (2, 3) and width > len(rows) + 1 and _is_edge_index(numbers):
-        shape, remedy = "a line of sources above a line of targets", "Pass --format edge-index"
+        shape, remedy = (
+            "a line of sources above a line of targets",
+            f"Pass {option('format', 'edge-index')}",
+        )
     elif len(rows) >= _TELLING_ROWS and any(
         _agree(dict(enumerate(map(whole_numbers, rows), first))) for first in (0, 1)
     ):
         shape, remedy = "each vertex's neighbours in turn", "Start each line with its vertex"
-        remedy += " and pass --format adjlist"
+        remedy += f" and pass {option('format', 'adjlist')}"
     else:
         return
     raise InputError(
-        f"{file} looks like {shape}. {remedy}; or pass {FIRST_TWO} if each line is an edge."
+        f"{file} looks like {shape}. {remedy}; or pass {ends_options(1, 2)} if each line is an "
+        "edge."
     )
 
 
@@ -106,13 +118,13 @@ def check_size_line(
     is_miscounted = is_telling and len(rows) == count and m - 1 > n == len(ids) >= most > 0
     if not (is_sure or is_miscounted or (m == rest and n >= most > 0)):
         return
-    remedy = f"--skip-lines {line}, which leaves out any vertex that has no edge"
+    remedy = f"{option('skip_lines', line)}, which leaves out any vertex that has no edge"
     if is_matrix and min(numbers) > 0:
-        remedy = "--format mtx"
+        remedy = f"{option('format', 'mtx')}"
     if is_sure and reading.options.header is None:
         raise InputError(
             f"{file}, line {line} seems to give the numbers of vertices and edges. Pass {remedy}; "
-            "or pass --no-header if it is an edge."
+            f"or pass {option('header', False)} if it is an edge."
         )
     reading.warn(
         f"{file}, line {line} was taken for an edge. If it gives the numbers of vertices and "

@@ -17,6 +17,7 @@ from extdiam_connectors.formats.text.guess.other_shapes import refuse_metis, rem
 from extdiam_connectors.formats.text.opening import Line, Opening, line_place, refuse_commented_rows
 from extdiam_connectors.formats.text.words import whole_numbers
 from extdiam_igraph import InputError
+from extdiam_igraph.errors import option
 from extdiam_igraph.graph.tabular.names import numbered
 
 _WIDEST_LIST = 30
@@ -51,13 +52,14 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
     else:
         if not (reading.of_nodes or options.names_columns or options.header is not None):
             refuse_metis(lines, file)
-            dialect.remedy = remedy_for_ragged(rows, dialect) or dialect.remedy
+            dialect.remedy = remedy_for_ragged(rows, dialect)
         _refuse_odd_start(rows, lines, reading, file)
         is_lone = len(rows) > 1 and len(rows[0]) > 2 and not any(rows[0][1:])
         if is_lone and options.header is None and not reading.of_nodes:
             raise InputError(
-                f"{line_place(file, lines[0])} looks like a title. Pass --skip-lines "
-                f"{lines[1][0] - 1}, or --header if it names the columns."
+                f"{line_place(file, lines[0])} looks like a title. Pass "
+                f"{option('skip_lines', lines[1][0] - 1)}, or {option('header', True)} if it "
+                "names the columns."
             )
     names = (
         None if is_named or options.header else _commented_header(preamble, dialect, reading, file)
@@ -112,8 +114,8 @@ def _pass_over_title(
         ):
             raise InputError(
                 f"{file}, line {header[0]} looks like a header, but line {number} above it looks "
-                f"like a row. Pass --skip-lines {header[0] - 1} if the lines above are a title, "
-                "or --no-header if all are edges."
+                f"like a row. Pass {option('skip_lines', header[0] - 1)} if the lines above are a "
+                f"title, or {option('header', False)} if all are edges."
             )
     if title:
         reading.warn(f"{file}: took the text above the header on line {header[0]} for a title.")
@@ -139,11 +141,11 @@ def _refuse_odd_start(
             return
     if not is_odd:
         return
-    remedy = f"a title or a size, pass --skip-lines {lines[start][0] - 1}."
+    remedy = f"a title or a size, pass {option('skip_lines', lines[start][0] - 1)}."
     if len(size) == 3 and size[0] == size[1] and "0" not in chain(*rows):
-        remedy = "the size of a matrix, pass --format mtx."
+        remedy = f"the size of a matrix, pass {option('format', 'mtx')}."
     if reading.options.names_columns:
-        remedy += " If it is an edge, pass --no-header."
+        remedy += f" If it is an edge, pass {option('header', False)}."
     below = f"the rows from line {lines[start][0]}"
     unlike = f"has {widths[0]} field(s), and {below} have {usual}"
     if widths[0] == usual:
@@ -179,8 +181,8 @@ def _commented_header(
     may_be_names = any(len(row) > 2 and all(map(str.isidentifier, row)) for row in fitting)
     if may_be_names and reading.options.source_column is None and not reading.of_nodes:
         reading.warn(
-            f"{file}: the first two columns were taken for the endpoints. If the comment on "
-            f"line {number} names others, pass --source-column and --target-column."
+            f"{file}: the first two columns were taken for the endpoints. If the comment on line "
+            f"{number} names others, pass {option('source_column')} and {option('target_column')}."
         )
     return None
 
