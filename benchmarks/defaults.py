@@ -2,21 +2,32 @@
 
 import argparse
 import compileall
+import re
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow.parquet as pq
 
 from benchmarks import harness
-from benchmarks.harness import duration, measure, print_header, print_row, require, times
+from benchmarks.harness import (
+    Job,
+    Jobs,
+    SelfTimed,
+    duration,
+    measure_checked,
+    print_header,
+    print_row,
+    require,
+    times,
+)
 from benchmarks.peers import REAL
-from benchmarks.released import use_released
+from benchmarks.released import COMMIT, ROOT
 
 _NETWORKIT_SCRIPT = """
 import sys, networkit as nk, numpy as np, pyarrow.parquet as pq
@@ -44,6 +55,8 @@ _WEIGHTED = [
     ("mesh-igea", "all", "diameter"),
 ]
 _NEIGHBOURS = 256
+_NEIGHBOURS_IN = "road-bremen-time", "road-maine-time", "mesh-igea"
+_LOOP_SIZES = 800, 3000
 
 
 def _output(*command: object) -> tuple[float, str]:
@@ -56,138 +69,194 @@ def _print_mean(ratios: list[float], blanks: int) -> None:
     print_row("geometric mean", *[""] * blanks, times(harness.geometric_mean(ratios)))
 
 
+def compile_bytecode(*folders: str | Path) -> None:
+    """As an install does. An editable one leaves that to Python, which may be told not to."""
+    for folder in folders:
+        compileall.compile_dir(folder, quiet=1)
+
+
+def _command_setup(path: Path) -> Callable[[], Any]:
+    return lambda: _output(Path(sys.executable).with_name("extdiam"), "diameter", path)[1]
+
+
+def _command_job(name: str) -> Job:
+    known = harness.real_graph(name)[2]["hops_all"].max()
+    setup = partial(_command_setup, harness.REAL_GRAPHS / f"{name}.parquet")
+    return Job(setup, lambda summary: re.search(rf"^Diameter +{known:,}\b", summary, re.M))
+
+
 def commands() -> None:
     columns = ["graph", "`extdiam diameter`", "pyarrow and NetworKit script", "ratio"]
     print_header("The whole command", columns)
-    # As an install does. An editable one leaves that to Python, which may be told not to.
-    for package in "extdiam_igraph", "connectors":
-        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
-    extdiam, ratios = Path(sys.executable).with_name("extdiam"), []
+    compile_bytecode(ROOT / "extdiam_igraph", ROOT / "connectors")
+    ratios = []
     for name in REAL:
-        path = harness.REAL_GRAPHS / f"{name}.parquet"
-        known = harness.real_graph(name)[2]["hops_all"].max()
-        ours, summary = min(_output(extdiam, "diameter", path) for _ in range(4))
-        script = sys.executable, "-c", _NETWORKIT_SCRIPT, path
+        ours = measure_checked(name, _command_job(name), cap=120).seconds
+        script = sys.executable, "-c", _NETWORKIT_SCRIPT, harness.REAL_GRAPHS / f"{name}.parquet"
         theirs, answer = min(_output(*script) for _ in range(2))
-        require(answer == str(known) and f" {known:,}" in summary, name)
+        require(int(answer) == harness.real_graph(name)[2]["hops_all"].max(), name)
         ratios.append(theirs / ours)
         print_row(name, duration(ours), duration(theirs), times(ratios[-1]))
     _print_mean(ratios, 2)
+
+
+def _loop(call: str, n: int) -> SelfTimed:
+    printed = _output(sys.executable, "-c", _LOOP_SCRIPT.format(call=call), n)[1]
+    return SelfTimed(*map(float, printed.split()))
+
+
+def _loop_setup(n: int) -> Callable[[], Any]:
+    return partial(_loop, "xd.eccentricity(g)", n)
+
+
+def _loop_job(n: int) -> Job:
+    """igraph would take 20 s, so a search from every vertex is the check."""
+    expected = _loop("xd.eccentricity(g, method='exhaustive')", n).answer
+    return Job(partial(_loop_setup, n), lambda total: total == expected)
 
 
 def loops() -> None:
     columns = ["vertices", "default", '`engine="compiled"`', "default / compiled", "igraph"]
     print_header("All eccentricities of 60 small worlds, in a new process", columns)
     calls = "xd.eccentricity(g)", "xd.eccentricity(g, engine='compiled')", "g.eccentricity()"
-    for n in 800, 3000:
+    for n in _LOOP_SIZES:
         runs = []
         for call, repeats in zip(calls, (3, 3, 1), strict=True):
-            script = sys.executable, "-c", _LOOP_SCRIPT.format(call=call), n
-            runs.append(min(tuple(map(float, _output(*script)[1].split())) for _ in range(repeats)))
+            runs.append(min(_loop(call, n) for _ in range(repeats)))
         require(len({total for _, total in runs}) == 1, f"the loop over {n} vertices")
         default, forced, plain = (seconds for seconds, _ in runs)
         print_row(n, *map(duration, (default, forced)), f"{default / forced:.2f}", duration(plain))
 
 
-def _weighted_job(released: bool, name: str, call: str, options: Any) -> Callable[[], Any]:
-    if released:
-        use_released()
-        options = options | {"engine": "compiled"}
-    elif call == "eccentricity":
-        options = options | {"ids": False}
+def _weighted_setup(name: str, call: str, options: dict[str, Any]) -> Callable[[], Any]:
     import extdiam_igraph as xd
 
     graph = xd.prepare(pq.read_table(harness.REAL_GRAPHS / f"{name}.parquet"))
     return partial(getattr(xd, call), graph, weights="weight", **options)
 
 
-def _beside_released(name: str, call: str, known: Any, **options: Any) -> tuple[float, float]:
-    ours, theirs = (measure(_weighted_job, old, name, call, options, cap=120) for old in (0, 1))
-    for timing in ours, theirs:
-        require(np.allclose(timing.answer, known, rtol=1e-9, atol=0), f"{call} of {name}")
-    return ours.seconds, theirs.seconds
+def _known_job(name: str, call: str, known: Any, **options: Any) -> Job:
+    setup = partial(_weighted_setup, name, call, options)
+    return Job(setup, partial(np.allclose, b=known, rtol=1e-9, atol=0))
+
+
+def _weighted_job(name: str, mode: str, goal: str) -> Job:
+    answers = harness.real_graph(name)[2]
+    # A graph whose arcs are all mirrored has only one column of answers.
+    known = answers.get(f"weighted_{mode}", answers.get("weighted_out"))
+    if goal == "diameter":
+        return _known_job(name, goal, known.max(), directed=mode == "out")
+    return _known_job(name, goal, known, mode=mode, ids=False)
+
+
+def _neighbours_job(name: str) -> Job:
+    graph, lengths, answers = harness.real_graph(name)
+    g = harness.to_igraph(graph)
+    inside = max(g.connected_components(), key=len)
+    (row,) = g.distances(inside[len(inside) // 2], weights=lengths)
+    near = np.argsort(row)[:_NEIGHBOURS]
+    known = answers.get("weighted_all", answers.get("weighted_out"))[near]
+    asked = {"vertices": near.tolist(), "mode": "all", "method": "exhaustive", "ids": False}
+    return _known_job(name, "eccentricity", known, **asked)
+
+
+def _beside_released(name: str, job: Job) -> list[float]:
+    return [measure_checked(name, job, cap=120, released=old).seconds for old in (False, True)]
 
 
 def weights() -> None:
-    columns = ["graph", "mode", "goal", "time", "be0fd5f, compiled", "ratio"]
-    print_header("Weighted, on a prepared graph", columns)
+    print_header(
+        "Weighted, on a prepared graph", ["graph", "mode", "goal", "time", COMMIT, "ratio"]
+    )
     ratios = []
     for name, mode, goal in _WEIGHTED:
-        answers = harness.real_graph(name)[2]
-        # A graph whose arcs are all mirrored has only one column of answers.
-        known = answers.get(f"weighted_{mode}", answers.get("weighted_out"))
-        if goal == "diameter":
-            ours, theirs = _beside_released(name, goal, known.max(), directed=mode == "out")
-        else:
-            ours, theirs = _beside_released(name, goal, known, mode=mode)
+        ours, theirs = _beside_released(name, _weighted_job(name, mode, goal))
         ratios.append(theirs / ours)
         print_row(name, mode, goal, duration(ours), duration(theirs), times(ratios[-1]))
     _print_mean(ratios, 4)
 
 
 def sweeps() -> None:
-    columns = ["graph", "a source", "be0fd5f, compiled", "ratio"]
+    columns = ["graph", "a source", COMMIT, "ratio"]
     print_header(f'{_NEIGHBOURS} neighbouring sources, weighted, `method="exhaustive"`', columns)
-    for name in "road-bremen-time", "road-maine-time", "mesh-igea":
-        graph, lengths, answers = harness.real_graph(name)
-        g = harness.to_igraph(graph)
-        inside = max(g.connected_components(), key=len)
-        (row,) = g.distances(inside[len(inside) // 2], weights=lengths)
-        near = np.argsort(row)[:_NEIGHBOURS]
-        known = answers.get("weighted_all", answers.get("weighted_out"))[near]
-        asked = {"vertices": near.tolist(), "mode": "all", "method": "exhaustive"}
-        ours, theirs = _beside_released(name, "eccentricity", known, **asked)
+    for name in _NEIGHBOURS_IN:
+        ours, theirs = _beside_released(name, _neighbours_job(name))
         each = (duration(seconds / _NEIGHBOURS) for seconds in (ours, theirs))
         print_row(name, *each, times(theirs / ours))
 
 
-def _shapes() -> dict[str, tuple[Callable[[], Any], str, dict[str, Any]]]:
-    """For each: what builds the graph, the function, and its arguments."""
+class Shape(NamedTuple):
+    build: Callable[[], Any]
+    function: str
+    options: dict[str, Any]
+    #: It follows from how the graph is built. `shapes` has igraph confirm it.
+    answer: Any
+
+
+def _shapes() -> dict[str, Shape]:
     from igraph import Graph, disjoint_union
 
     n = 20_000
     shortcuts = [(v, v + 1) for v in range(n - 1)] + [(v, v + 2) for v in range(n - 2)]
     infinite = {"weights": [1.0] * (n - 1) + [np.inf] * (n - 2)}
     return {
-        "400 components of 210 vertices": (
+        "400 components of 210 vertices": Shape(
             lambda: disjoint_union([Graph.Lattice([14, 15])] * 400),
             "eccentricity",
             {},
+            [14 // 2 + 15 // 2] * 84_000,
         ),
-        "7 vertices of an out-tree of 500,000": (
+        "7 vertices of an out-tree of 500,000": Shape(
             lambda: Graph.Tree(500_000, 3, "out"),
             "eccentricity",
             {"vertices": list(range(0, 490_000, 70_000))},
+            [12, 1, 1, 0, 0, 0, 0],
         ),
-        "`unconn=False`, a grid of a million and an island": (
+        "`unconn=False`, a grid of a million and an island": Shape(
             lambda: Graph.Lattice([1000, 1000], circular=False) + 1,
             "diameter",
             {"unconn": False},
+            np.inf,
         ),
-        "radius, a ring of 20,000 and an island": (lambda: Graph.Ring(n) + 1, "radius", {}),
-        "a one-way path of 20,000, redundant infinite arcs": (
-            lambda: Graph(shortcuts, directed=True),
-            "diameter",
-            infinite,
+        "radius, a ring of 20,000 and an island": Shape(lambda: Graph.Ring(n) + 1, "radius", {}, 0),
+        "a one-way path of 20,000, redundant infinite arcs": Shape(
+            lambda: Graph(shortcuts, directed=True), "diameter", infinite, n - 1
         ),
     }
 
 
-def _shape_job(name: str, ours: bool) -> Callable[[], Any]:
-    build, call, options = _shapes()[name]
+def _shape_setup(name: str, ours: bool) -> Callable[[], Any]:
+    shape = _shapes()[name]
     if not ours:
-        return partial(getattr(build(), call), **options)
+        return partial(getattr(shape.build(), shape.function), **shape.options)
     import extdiam_igraph as xd
 
-    return partial(getattr(xd, call), build(), **options)
+    return partial(getattr(xd, shape.function), shape.build(), **shape.options)
+
+
+def _shape_job(name: str, ours: bool = True) -> Job:
+    expected = _shapes()[name].answer
+    return Job(partial(_shape_setup, name, ours), lambda answer: answer == expected)
 
 
 def shapes() -> None:
     print_header("Awkward shapes, from an `igraph.Graph`", ["job", "time", "igraph", "ratio"])
     for name in _shapes():
-        ours, theirs = (measure(_shape_job, name, side, cap=60) for side in (True, False))
-        require(theirs.capped or ours.answer == theirs.answer, name)
+        ours, theirs = (
+            measure_checked(name, _shape_job(name, side), cap=60) for side in (True, False)
+        )
         print_row(name, ours, theirs, times(theirs.seconds / ours.seconds, theirs.capped))
+
+
+def jobs() -> Jobs:
+    """Our side of each table."""
+    found: Jobs = {f"loop: {n:,} vertices": partial(_loop_job, n) for n in _LOOP_SIZES}
+    found |= {f"shape: {name}": partial(_shape_job, name) for name in _shapes()}
+    if harness.REAL_GRAPHS.is_dir():
+        found |= {f"command: {name}": partial(_command_job, name) for name in REAL}
+        found |= {f"weighted: {' '.join(job)}": partial(_weighted_job, *job) for job in _WEIGHTED}
+        found |= {f"neighbours: {name}": partial(_neighbours_job, name) for name in _NEIGHBOURS_IN}
+    return found
 
 
 def main() -> None:

@@ -12,19 +12,20 @@ import numpy as np
 from benchmarks import classes, harness, networks
 from benchmarks.classes import Graph
 from benchmarks.harness import (
-    Timing,
+    Job,
+    Jobs,
     best_time,
     duration,
-    measure,
+    measure_checked,
     print_header,
     print_row,
     require,
     times,
 )
-from benchmarks.released import use_released
+from benchmarks.released import COMMIT
 
-#: The released commit is stopped after this many seconds.
-_CAP = 40
+#: A job is stopped after this many seconds.
+_CAP = 120
 #: The vertices of a generated graph whose answers SciPy checks.
 _CHECKED = 8
 
@@ -37,7 +38,8 @@ def game_map(side: int, diagonals: bool, seed: int = 0) -> Graph:
         free[top : top + high, left : left + wide] = False
     cell = np.where(free, free.cumsum().reshape(side, side) - 1, -1)
     steps = [(cell[:, :-1], cell[:, 1:]), (cell[:-1], cell[1:])]
-    steps += [(cell[:-1, :-1], cell[1:, 1:]), (cell[:-1, 1:], cell[1:, :-1])] * diagonals
+    if diagonals:
+        steps += [(cell[:-1, :-1], cell[1:, 1:]), (cell[:-1, 1:], cell[1:, :-1])]
     edges = np.concatenate([np.c_[start.ravel(), end.ravel()] for start, end in steps])
     return int(free.sum()), edges[edges.min(axis=1) >= 0]
 
@@ -81,16 +83,16 @@ _OTHER_REAL = [
     *("as-22july06", "cit-HepTh", "email-Enron", "p2p-Gnutella31", "web-cnr-2000", "power-grid"),
     *("road-bremen-time", "road-NY", "road-NW"),
 ]
-#: A graph, its goal and its mode, and whether the released commit is timed too.
+#: A graph, its goal and its mode.
 _TARGETS = [
-    ("mesh-igea", "eccentricity", "all", True),
-    ("mesh-mdual", "eccentricity", "all", True),
-    ("map, 4 neighbours", "eccentricity", "all", True),
-    ("map, 8 neighbours", "eccentricity", "all", True),
-    ("circuit-hyp", "diameter", "out", True),
-    ("circuit-hyp", "eccentricity", "out", True),
-    ("cycle of 150,001", "eccentricity", "all", False),
-    ("300 x 300 torus", "eccentricity", "all", False),
+    ("mesh-igea", "eccentricity", "all"),
+    ("mesh-mdual", "eccentricity", "all"),
+    ("map, 4 neighbours", "eccentricity", "all"),
+    ("map, 8 neighbours", "eccentricity", "all"),
+    ("circuit-hyp", "diameter", "out"),
+    ("circuit-hyp", "eccentricity", "out"),
+    ("cycle of 150,001", "eccentricity", "all"),
+    ("300 x 300 torus", "eccentricity", "all"),
 ]
 
 
@@ -102,24 +104,17 @@ def _graph(name: str) -> tuple[Graph, Any, dict[str, Any]]:
     return (_GENERATED[name](), None, {}) if name in _GENERATED else harness.real_graph(name)
 
 
-def _job(released: bool, name: str, goal: str, mode: str, weighted: bool) -> Callable[[], Any]:
+def _setup(graph: Graph, weights: Any, goal: str, mode: str) -> Callable[[], Any]:
     """The graph is laid out and the kernels are loaded before the clock starts."""
-    if released:
-        use_released()
     import extdiam_igraph as xd
 
-    (n, edges), weights, _ = _graph(name)
-    options: dict[str, Any] = {"mode": mode, "engine": "compiled"}
-    xd.analyze(torus(60)[1], **options)
-    graph = xd.PreparedGraph.from_indices(n, edges[:, 0], edges[:, 1], directed=mode != "all")
-    xd.analyze(graph, time_limit=0, **options)
-    options |= {
-        "engine": "compiled" if released else "auto",
-        "weights": weights if weighted else None,
-    }
+    n, edges = graph
+    xd.analyze(torus(60)[1], mode=mode, engine="compiled")
+    prepared = xd.PreparedGraph.from_indices(n, edges[:, 0], edges[:, 1], directed=mode != "all")
+    xd.analyze(prepared, time_limit=0, mode=mode, engine="compiled")
 
     def run() -> Any:
-        result = xd.analyze(graph, goal, **options)
+        result = xd.analyze(prepared, goal, mode=mode, weights=weights)
         return result.exact, result.searches, result.lower, result.upper
 
     return run
@@ -131,49 +126,51 @@ def _scipy_search(graph: Graph, weights: Any) -> Callable[[Any], Any]:
     n, edges = graph
     lengths = np.ones(len(edges)) if weights is None else weights.astype(float)
     one_way = csr_matrix((lengths, tuple(edges.T)), (n, n))
+    if weights is None:
+        one_way.data[:] = 1  # Repeated edges were added up.
     return partial(csgraph.dijkstra, one_way.maximum(one_way.T), True)
 
 
-def _check(name: str, column: str, *timings: Timing) -> None:
-    """Against the known answers, or else a sample of SciPy's; and against each other."""
-    graph, _, answers = _graph(name)
+def _job(name: str, goal: str, mode: str, weighted: bool = False) -> Job:
+    """It is checked against the known answers, or else against a sample of SciPy's."""
+    graph, weights, answers = _graph(name)
     some: Any = slice(None)
-    if (known := answers.get(column)) is None:
+    if (known := answers.get(f"{'weighted' if weighted else 'hops'}_{mode}")) is None:
         some = np.linspace(0, graph[0] - 1, _CHECKED).astype(int)
-        rows = _scipy_search((graph[0], np.unique(graph[1], axis=0)), None)(some)
+        rows = _scipy_search(graph, None)(some)
         known = rows.max(axis=1, where=rows < np.inf, initial=0)
-    for exact, _, lower, upper in (timing.answer for timing in timings if not timing.capped):
-        holds = (lower[some] <= known).all() and (known <= upper[some]).all()
-        require(exact and holds and (lower <= timings[0].answer[3]).all(), name)
+
+    def is_right(answer: Any) -> Any:
+        exact, _, lower, upper = answer
+        return exact and (lower[some] <= known).all() and (known <= upper[some]).all()
+
+    return Job(partial(_setup, graph, weights if weighted else None, goal, mode), is_right)
 
 
-def _compare(name: str, goal: str, mode: str, with_released: bool) -> None:
-    sides = [False, True][: 1 + with_released]
-    ours, *others = (measure(_job, old, name, goal, mode, False, cap=_CAP) for old in sides)
-    require(not ours.capped, f"none for {name}")
-    _check(name, f"hops_{mode}", ours, *others)
-    cells: list[object] = ["not run", "", ""]
-    for old in others:
-        searches = "" if old.capped else old.answer[1]
-        cells = [old, searches, times(old.seconds / ours.seconds, old.capped)]
-    print_row(name, goal, mode, ours, ours.answer[1], ours.memory, *cells)
-
-
-_COLUMNS = ["graph", "goal", "mode", "time", "searches", "memory", "be0fd5f", "searches", "ratio"]
+def _compare(title: str, rows: list[tuple[str, str, str]]) -> None:
+    columns = ["graph", "goal", "mode", "time", "searches", "memory", COMMIT, "searches", "ratio"]
+    print_header(title, columns)
+    for name, goal, mode in rows:
+        if not _is_at_hand(name):
+            continue
+        job = _job(name, goal, mode)
+        ours, old = (measure_checked(name, job, cap=_CAP, released=side) for side in (False, True))
+        require(not (ours.capped or old.capped), f"none for {name}")
+        require((old.answer[2] <= ours.answer[3]).all(), f"{name}, against {COMMIT}")
+        ratio = times(old.seconds / ours.seconds)
+        print_row(name, goal, mode, ours, ours.answer[1], ours.memory, old, old.answer[1], ratio)
 
 
 def targets() -> None:
-    print_header("Graphs on which bounds alone gain little", _COLUMNS)
-    for job in _TARGETS:
-        if _is_at_hand(job[0]):
-            _compare(*job)
+    _compare("Graphs on which bounds alone gain little", _TARGETS)
 
 
 def others() -> None:
-    print_header("The other benchmark graphs", _COLUMNS)
-    for name in filter(_is_at_hand, [*CLASSES, *_OTHER_REAL]):
-        for goal in "diameter", "eccentricity":
-            _compare(name, goal, "all", True)
+    _compare("The other benchmark graphs", _others([*CLASSES, *_OTHER_REAL]))
+
+
+def _others(names: list[str]) -> list[tuple[str, str, str]]:
+    return [(name, goal, "all") for name in names for goal in ("diameter", "eccentricity")]
 
 
 def weighted() -> None:
@@ -181,15 +178,26 @@ def weighted() -> None:
         return
     columns = ["graph", "time", "searches", "memory", "one SciPy Dijkstra", "time in those"]
     print_header("All weighted eccentricities of a surface", columns)
-    ours = measure(_job, False, "mesh-igea", "eccentricity", "all", True, cap=120)
+    ours = measure_checked("mesh-igea", _job("mesh-igea", "eccentricity", "all", True), cap=_CAP)
     require(not ours.capped, "none for mesh-igea")
-    _check("mesh-igea", "weighted_all", ours)
     graph, weights, _ = _graph("mesh-igea")
     sources = np.linspace(0, graph[0] - 1, 20).astype(int)
     each = best_time(partial(_scipy_search(graph, weights), sources), 2)[0] / sources.size
     print_row(
         "mesh-igea", ours, ours.answer[1], ours.memory, duration(each), round(ours.seconds / each)
     )
+
+
+def jobs() -> Jobs:
+    """The rows of `targets`, `weighted` and `others`, but for those that `peers` has."""
+    rows = [row for row in _TARGETS if row[0] != "mesh-mdual"] + _others([*CLASSES, "power-grid"])
+    found: Jobs = {
+        f"hard: {' '.join(row)}": partial(_job, *row) for row in rows if _is_at_hand(row[0])
+    }
+    if _is_at_hand("mesh-igea"):
+        job = partial(_job, "mesh-igea", "eccentricity", "all", weighted=True)
+        found["hard: mesh-igea eccentricity all, weighted"] = job
+    return found
 
 
 def paper(edges: int) -> None:

@@ -7,12 +7,13 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow.parquet as pq
 
 from benchmarks.classes import Graph
+from benchmarks.released import use_released
 
 #: Real graphs and their answers, which are other people's data and so live beside the checkout.
 REAL_GRAPHS = Path(__file__).resolve().parents[2] / "shared" / "graphs"
@@ -21,6 +22,23 @@ _REPEATS, _REPEAT_SECONDS = 7, 2.0
 
 #: Builds what a contestant needs, untimed, and returns the job to time.
 Setup = Callable[..., Callable[[], Any]]
+
+
+class Job(NamedTuple):
+    #: A `Setup` with its arguments bound. It runs in another process, so it must pickle.
+    setup: Setup
+    is_right: Callable[[Any], Any]
+
+
+#: Jobs by name. Each is made only if it is to run, since that may read or generate a graph.
+Jobs = dict[str, Callable[[], Job]]
+
+
+class SelfTimed(NamedTuple):
+    """What a job returns if only part of its time counts."""
+
+    seconds: float
+    answer: Any
 
 
 @dataclass(frozen=True)
@@ -39,11 +57,11 @@ class Timing:
         return f"{self.peak_bytes / 1e6:,.0f} MB"
 
 
-def measure(setup: Setup, *arguments: Any, cap: float) -> Timing:
+def measure(setup: Setup, *arguments: Any, cap: float, released: bool = False) -> Timing:
     """The best time of the job that `setup(*arguments)` returns, and its process's peak memory."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    child = context.Process(target=_contestant, args=(theirs, setup, arguments))
+    child = context.Process(target=_contestant, args=(theirs, setup, arguments, released))
     child.start()
     theirs.close()
     try:
@@ -58,7 +76,15 @@ def measure(setup: Setup, *arguments: Any, cap: float) -> Timing:
         child.join()
 
 
-def _contestant(pipe: Any, setup: Setup, arguments: tuple[Any, ...]) -> None:
+def measure_checked(name: str, job: Job, *, cap: float, released: bool = False) -> Timing:
+    timing = measure(job.setup, cap=cap, released=released)
+    require(timing.capped or job.is_right(timing.answer), name)
+    return timing
+
+
+def _contestant(pipe: Any, setup: Setup, arguments: tuple[Any, ...], released: bool) -> None:
+    if released:
+        use_released()
     job = setup(*arguments)
     pipe.send("ready")
     first, answer = best_time(job, repeats=1)
@@ -72,7 +98,10 @@ def best_time(job: Callable[[], Any], repeats: int = _REPEATS) -> tuple[float, A
     while len(times) < repeats and sum(times) < _REPEAT_SECONDS:
         started = time.perf_counter()
         answer = job()
-        times.append(time.perf_counter() - started)
+        seconds = time.perf_counter() - started
+        if isinstance(answer, SelfTimed):
+            seconds, answer = answer
+        times.append(seconds)
     return min(times), answer
 
 

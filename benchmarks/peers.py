@@ -5,14 +5,14 @@ Each tool gets the largest component as a simple graph, already built in its own
 
 import argparse
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from benchmarks import harness, networks
 from benchmarks.classes import Graph
-from benchmarks.harness import Timing, measure, print_header, print_row, require, times
+from benchmarks.harness import Job, Jobs, Timing, measure, print_header, print_row, require, times
 
 REAL = [
     "as-22july06",
@@ -70,6 +70,7 @@ def sage(graph: Graph) -> Callable[[], Any]:
     return lambda: np.array(eccentricity(g, algorithm="DHV"))
 
 
+@cache
 def largest_component(name: str) -> tuple[Graph, Any]:
     """The graph's largest component, and its known eccentricities if it is a real one."""
     known = None
@@ -82,6 +83,24 @@ def largest_component(name: str) -> tuple[Graph, Any]:
     inside = max(g.connected_components(), key=len)
     edges = np.array(g.induced_subgraph(inside).get_edgelist())
     return (len(inside), edges), None if known is None else known[inside]
+
+
+def _job(name: str, goal: str, from_igraph: bool = False) -> Job:
+    graph, known = largest_component(name)
+    expected = known.max() if goal == "diameter" else known
+    setup = partial(ours_from_igraph, graph) if from_igraph else partial(ours, graph, goal)
+    return Job(setup, lambda answer: np.array_equal(answer[1], expected))
+
+
+def jobs() -> Jobs:
+    """Our side of each race on the real graphs."""
+    names = REAL if harness.REAL_GRAPHS.is_dir() else []
+    kinds = {
+        "prepared diameter": partial(_job, goal="diameter"),
+        "igraph.Graph diameter": partial(_job, goal="diameter", from_igraph=True),
+        "prepared eccentricity": partial(_job, goal="eccentricity"),
+    }
+    return {f"{kind}: {name}": partial(job, name) for kind, job in kinds.items() for name in names}
 
 
 def beside_networkit(graph: Graph, known: Any, cap: float) -> tuple[Timing, Timing]:

@@ -5,15 +5,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-COMMIT = "be0fd5f"
-_ROOT = Path(__file__).resolve().parents[1]
+COMMIT = "9965a52"
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def import_paths() -> list[str]:
-    folder = _ROOT / "build" / COMMIT
+    folder = ROOT / "build" / COMMIT
     if not folder.is_dir():
         packed = subprocess.check_output(
-            ["git", "archive", COMMIT, "extdiam_igraph", "connectors"], cwd=_ROOT
+            ["git", "archive", COMMIT, "extdiam_igraph", "connectors"], cwd=ROOT
         )
         folder.mkdir(parents=True)
         subprocess.run(["tar", "-x", "-C", folder], input=packed, check=True)
@@ -21,10 +21,11 @@ def import_paths() -> list[str]:
 
 
 def use_released() -> None:
-    """Make this process import the released packages. Call it before importing either."""
+    """Make this process, and those that it starts, import the released packages."""
     if "extdiam_igraph" in sys.modules:
         raise RuntimeError("This checkout's package is already imported.")
     sys.path[:0] = import_paths()
+    os.environ.update(released_environment())
 
 
 def released_environment() -> dict[str, str]:
