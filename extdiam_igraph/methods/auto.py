@@ -11,21 +11,26 @@ import numpy as np
 
 from extdiam_igraph.engines import costs
 from extdiam_igraph.methods.bounding.schedule import Bounding
-from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.runtime.memory import memory_available, spare_bytes
 
 #: The paper's share of the modelled time. It has one thread, where bounding has them all.
 _SHARE = 0.05
 #: Bounding spends this share of the quotient's price before a sample is searched for modules.
-_FIRST_LOOK = 0.5
+_SAMPLING_SHARE = 0.5
 #: The quotient is not made once bounding would finish for less than this many times its price.
 _LEAST_GAIN = 4
-#: Bytes that the quotient and the paper's methods take, for a vertex and for an arc.
-_VERTEX_BYTES, _ARC_BYTES = 80, 4
+#: Bytes that the quotient and the paper's methods take for each vertex.
+_VERTEX_BYTES = 80
+#: ... and for each arc, in the quotient's copy of the graph.
+_ARC_BYTES = 4
 #: What the formula for memory allows for reading the graph, which is free again by then.
 _READING_BYTES = 250_000_000
-#: The arcs that are sampled, and the difference of numbers from which an arc misses the cache.
-_SAMPLE, _FAR = 256, 1 << 15
+#: The arcs that are sampled to price a pass over the graph.
+_SAMPLE = 256
+#: An arc is likely to miss the cache if the numbers of its ends differ by more than this.
+_FAR = 1 << 15
 
 
 def solve(part: Part) -> str:
@@ -43,6 +48,7 @@ def solve(part: Part) -> str:
             return _race(bounding, steps, prime)
         bounding = Bounding(prime)
         winner = _race(bounding, bounding.steps(), prime)
+        # If bounding wins on the quotient, it was the paper's reduction that made it quick.
         return "extremity" if winner == "bounds" else winner
 
 
@@ -50,20 +56,22 @@ def _quotient_is_due(part: Part, bounding: Bounding, steps: Iterator[None]) -> b
     """Take steps until they are done, or until the quotient is worth its price."""
     engine = part.engine
     price = costs.paper_pass(costs.QUOTIENT_ARC, part.n, engine.arcs)
-    price += costs.COMPILING * (engine.name == "igraph")
-    due, looked = _FIRST_LOOK * price if engine.has_adjacency else np.inf, False
+    if engine.name == "igraph":
+        price += costs.COMPILING
+    due = _SAMPLING_SHARE * price if engine.has_adjacency else np.inf
+    sampled = False
     for _ in steps:
         if bounding.spent < due or not bounding.candidates.fewest:
             continue
         # Estimates can be wrong, so one may put the quotient off for a fixed time only.
         if bounding.finishing_seconds < _LEAST_GAIN * price and bounding.spent < 2 * price / _SHARE:
             continue
-        if not looked:
+        if not sampled:
             from extdiam_igraph.structure.modules import seems_modular
 
-            looked = True
+            sampled = True
             if not seems_modular(part.adjacency):
-                due = _seconds(part, costs.QUOTIENT_ARC) / _SHARE
+                due = _pass_seconds(part, costs.QUOTIENT_ARC) / _SHARE
         if bounding.spent >= due:
             room = min(memory_available(), spare_bytes(part.n, engine.arcs) + _READING_BYTES)
             if _VERTEX_BYTES * part.n + _ARC_BYTES * engine.arcs < room:
@@ -72,7 +80,7 @@ def _quotient_is_due(part: Part, bounding: Bounding, steps: Iterator[None]) -> b
     return False
 
 
-def _seconds(part: Part, per_arc: float) -> float:
+def _pass_seconds(part: Part, per_arc: float) -> float:
     """What a pass of the paper's costs here, given how many of the arcs lead far in memory."""
     adjacency = part.adjacency
     arcs = np.linspace(0, adjacency.arcs - 1, _SAMPLE).astype(adjacency.offsets.dtype)
@@ -107,10 +115,10 @@ def _paper_steps(prime: Part) -> Iterator[tuple[str, float]]:
     from extdiam_igraph.methods.paper import chordal, extremity
     from extdiam_igraph.structure.chordality import is_chordal, shows_a_hole
 
-    name, steps, price = "extremity", extremity.steps, _seconds(prime, costs.PAPER_STEP_ARC)
+    name, steps, price = "extremity", extremity.steps, _pass_seconds(prime, costs.PAPER_STEP_ARC)
     yield name, price
     if prime.goal in (Goal.DIAMETER, Goal.RADIUS) and not shows_a_hole(prime.adjacency):
-        lexbfs = _seconds(prime, costs.LEXBFS_ARC)
+        lexbfs = _pass_seconds(prime, costs.LEXBFS_ARC)
         yield name, lexbfs
         prime.charge()
         if is_chordal(prime.adjacency):

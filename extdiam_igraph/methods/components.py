@@ -10,11 +10,12 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.base import Components
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.errors import InputError
-from extdiam_igraph.graph.arrays import Ints, Mask
+from extdiam_igraph.graph.arrays import Ints
 from extdiam_igraph.methods import auto, exhaustive
 from extdiam_igraph.methods.bounding import schedule
 from extdiam_igraph.methods.directed import bounds as directed
-from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal
 
 #: The methods for undirected hops only, and their modules in `methods.paper`.
 PAPER_METHODS = {
@@ -28,8 +29,10 @@ METHODS = ("auto", "bounds", *PAPER_METHODS, "exhaustive")
 _FEW_VERTICES = 16
 #: What the Python of a method costs, in modelled seconds, however small its component.
 _BULK_SECONDS = 2e-3
-#: Small components are swept this many rounds' worth at a time, and at least this many vertices.
-_CHUNK_ROUNDS, _CHUNK_VERTICES = 16, 2048
+#: Small components are searched together, enough of them to fill this many rounds of the engine.
+_CHUNK_ROUNDS = 16
+#: ... and to have at least this many vertices, which outweighs the Python around them.
+_CHUNK_VERTICES = 2048
 
 
 def settle(whole: Part, components: Components, method: str) -> None:
@@ -49,38 +52,46 @@ def _settle_each(whole: Part, components: Components, method: str) -> None:
         return
     if whole.goal is Goal.CENTER:
         whole.note_extremes()  # It is asked only of the whole, which an isolated vertex decides.
-    large = 0 if method == "exhaustive" else int(np.count_nonzero(_is_large(whole, sizes)))
-    if method not in ("auto", "exhaustive"):  # A method that is asked for by name is always used.
-        large = max(large, 1)
+    large = _count_large(whole, sizes, method)
     for index in range(large):
         members = components.members(index, index + 1)
         if whole.is_open(members).any():
             with whole.within(members) as part:
                 name = _settle_component(part, method)
-                whole.run.method = name if index == 0 else whole.run.method
+            if index == 0:
+                whole.run.method = name
         whole.note_extremes(members)
+    _settle_small(whole, components, large, method)
 
+
+def _settle_small(whole: Part, components: Components, first: int, method: str) -> None:
+    """Search from the vertices of the components from `first` on, many components at a time."""
     chunk = max(_CHUNK_VERTICES, _CHUNK_ROUNDS * whole.engine.round_size)
-    first = large
-    while first < sizes.size:
-        last = int(np.searchsorted(components.starts, int(components.starts[first]) + chunk))
-        last = min(last, sizes.size) if first else 1
+    while first < components.count:
+        if first == 0:  # The largest is reported on its own, so it is settled on its own.
+            last = 1
+        else:
+            last = int(np.searchsorted(components.starts, int(components.starts[first]) + chunk))
+            last = min(last, components.count)
         members = components.members(first, last)
         if whole.is_open(members).any():
             with whole.within(members) as part:
                 exhaustive.solve(part, only_open=first > 0 and method != "exhaustive")
-            whole.run.method = whole.run.method if first else "exhaustive"
+            if first == 0:
+                whole.run.method = "exhaustive"
         whole.note_extremes(members)
         first = last
 
 
-def _is_large(whole: Part, sizes: Ints) -> Mask:
-    """Whether each component is worth a method, going by the density of the whole graph."""
+def _count_large(whole: Part, sizes: Ints, method: str) -> int:
+    """How many components are worth a method, going by the density of the whole graph."""
+    if method == "exhaustive":
+        return 0
     engine = whole.engine
     per_pair = (engine.full_search_seconds - costs.CALL) / engine.row_premium / whole.n
     large = sizes > max(SMALL_GRAPH, math.sqrt(_BULK_SECONDS / per_pair))
-    large[0] = sizes[0] > SMALL_GRAPH
-    return large
+    large[0] = sizes[0] > SMALL_GRAPH or method != "auto"  # A method that is named is always used.
+    return int(np.count_nonzero(large))
 
 
 def _settle_component(part: Part, method: str) -> str:

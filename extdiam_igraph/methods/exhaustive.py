@@ -10,4 +10,4 @@ def solve(part: Part, only_open: bool = False) -> None:
     asked = part.lower < part.upper
     if only_open:
         asked &= part.is_open()
-    part.sweep(np.flatnonzero(asked if part.wanted is None else asked & part.wanted))
+    part.search_many(np.flatnonzero(asked if part.wanted is None else asked & part.wanted))

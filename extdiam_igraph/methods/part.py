@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,20 +15,28 @@ from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.weights import ROUNDING_NOISE, TIE
 from extdiam_igraph.methods.state import Goal, Run
 
-__all__ = ["Goal", "Part", "Sweeper"]
-
 _ALL = slice(None)
-#: Rounds of a sweep grow until one costs this many modelled seconds.
+#: Rounds of searches grow until one costs this many modelled seconds.
 _ROUND_SECONDS = 0.1
 
 
-class Sweeper(Protocol):
+class ManySources(Protocol):
     """An engine, or anything else that finds the greatest distance from each of many sources."""
 
     round_size: int
     spent: float
 
     def eccentricities(self, sources: Indices, /) -> Lengths: ...
+
+
+class _Parent(NamedTuple):
+    """The part that another was cut from."""
+
+    part: Part
+    #: Where the child's vertices lie in it, if the child is a subgraph.
+    vertices: slice | Indices = _ALL
+    #: The child's vertex for each of its own, if the child is a quotient.
+    labels: Indices | None = None
 
 
 class Part:
@@ -44,7 +52,7 @@ class Part:
         #: The vertices that the caller asked about, if not all.
         self.wanted = wanted
         self.n, self.goal, self.tolerance = engine.n, run.goal, run.tolerance
-        self._parent: tuple[Part, slice | Indices, Indices | None] | None = None
+        self._parent: _Parent | None = None
 
     @property
     def adjacency(self) -> Adjacency:
@@ -64,7 +72,8 @@ class Part:
             return self.longest * noise + self.tolerance
         met = self.lower[vertices] * noise if self.run.inexact else self.lower[vertices]
         if self.goal is Goal.PERIPHERY:
-            return np.maximum(met, self.longest * (1 - 2 * TIE) if noise > 1 else self.longest - 1)
+            below_a_tie = self.longest * (1 - 2 * TIE) if self.run.inexact else self.longest - 1
+            return np.maximum(met, below_a_tie)
         return met + self.tolerance if self.tolerance else met
 
     def is_open(self, vertices: slice | Indices = _ALL) -> Mask:
@@ -108,7 +117,7 @@ class Part:
         self.charge(len(sources))
         return rows
 
-    def sweep(self, sources: Indices, *, backward: bool = False) -> None:
+    def search_many(self, sources: Indices, *, backward: bool = False) -> None:
         """Search from all the distinct `sources`, in rounds, keeping no rows of distances.
 
         Forward, that settles the sources. Backward, it raises everyone's lower bound, and in an
@@ -124,22 +133,27 @@ class Part:
     def record(self, sources: Indices, reach: Lengths, backward: bool = False) -> None:
         """Note the greatest distance from each of `sources`, or to it if `backward`."""
         self.run.longest = max(self.run.longest, reach.max().item())
-        if not (backward and self.engine.directed):
+        if self._gives_eccentricity(backward):
             self.lower[sources] = self.upper[sources] = reach
             self.run.shortest = min(self.run.shortest, reach.min().item())
 
     def rounds(
-        self, sweeper: Sweeper, sources: Indices, sweep: Callable[[Indices], Lengths] | None = None
+        self,
+        searcher: ManySources,
+        sources: Indices,
+        search: Callable[[Indices], Lengths] | None = None,
     ) -> Iterator[tuple[Indices, Lengths]]:
-        """Each round of a forward sweep, or of `sweep`, with how far each source sees."""
-        done, size = 0, sweeper.round_size
+        """The sources of each round, and how far each sees. `search` replaces a forward search."""
+        search = search or searcher.eccentricities
+        done, size = 0, searcher.round_size
         while done < sources.size:
             self.run.workers.check_clock()
-            batch, before = sources[done : done + size], sweeper.spent
-            yield batch, (sweep or sweeper.eccentricities)(batch)
+            batch, before = sources[done : done + size], searcher.spent
+            yield batch, search(batch)
             self.charge(batch.size)
             done += size
-            size *= 2 if sweeper.spent - before < _ROUND_SECONDS / 2 else 1
+            if searcher.spent - before < _ROUND_SECONDS / 2:
+                size *= 2
 
     def charge(self, passes: int = 1) -> None:
         """Count searches, or other passes over the graph such as a LexBFS."""
@@ -150,6 +164,10 @@ class Part:
     def cap(self, value: float) -> None:
         """Record a proof that no eccentricity here exceeds `value`."""
         np.minimum(self.upper, value, out=self.upper)
+
+    def _gives_eccentricity(self, backward: bool) -> bool:
+        """A backward search in a digraph finds distances to its source, not from it."""
+        return not (backward and self.engine.directed)
 
     def _learn(self, source: int, row: Lengths, backward: bool) -> None:
         run, origin = self.run, self.engine.origin
@@ -163,7 +181,7 @@ class Part:
             self.engine.tighten(self.lower, self.upper, row, reach)
         elif backward:
             np.maximum(self.lower, row, out=self.lower)
-        if not (backward and self.engine.directed):
+        if self._gives_eccentricity(backward):
             self.lower[source] = self.upper[source] = reach
             run.shortest = min(run.shortest, reach)
 
@@ -175,7 +193,7 @@ class Part:
         wanted = None if self.wanted is None else self.wanted[vertices]
         bounds = self.lower[vertices], self.upper[vertices]
         child = Part(self.run, self.engine.restricted(vertices), *bounds, wanted)
-        child._parent = self, vertices, None
+        child._parent = _Parent(self, vertices=vertices)
         try:
             yield child
         finally:
@@ -191,7 +209,7 @@ class Part:
         child = Part(
             self.run, self.engine.restricted(kept), self.lower[kept], self.upper[kept], wanted
         )
-        child._parent = self, _ALL, labels
+        child._parent = _Parent(self, labels=labels)
         try:
             child.exchange_bounds()
             yield child
@@ -215,6 +233,6 @@ class Part:
         whole = self
         while whole._parent is not None:
             whole.exchange_bounds()
-            whole = whole._parent[0]
+            whole = whole._parent.part
         longest, bound = whole.lower.max(initial=0).item(), whole.upper.max(initial=0).item()
         self.run.tell(int(np.count_nonzero(whole.is_open())), longest, max(longest, bound))

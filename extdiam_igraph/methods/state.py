@@ -20,8 +20,10 @@ class Goal(Enum):
     PERIPHERY = "periphery"
 
 
-#: A new `Progress` is due once the searches have grown by this factor, or after this many seconds.
-_SEARCH_GROWTH, _REPORT_SECONDS = 1.2, 0.1
+#: A new `Progress` is due once the searches have grown by this factor, so that early ones show.
+_SEARCH_GROWTH = 1.2
+#: ... or after this many seconds, so that a bar keeps moving.
+_REPORT_SECONDS = 0.1
 
 
 @dataclass

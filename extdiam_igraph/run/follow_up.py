@@ -61,4 +61,4 @@ def _center_if_cheap(whole: Part, in_largest: Mask) -> None:
     seconds = whole.engine.batch_seconds(unsure.size, radius) if unsure.size else 0
     if unsure.size <= whole.run.searches or seconds <= _CENTER_SECONDS:
         whole.engine.expect(seconds)
-        whole.sweep(unsure)
+        whole.search_many(unsure)

@@ -5,6 +5,8 @@ separates u from a member of S. Balls around u are, and so is N[H] for a connect
 (`lem:transitive`), and so is any union of such sets.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
@@ -12,7 +14,18 @@ from extdiam_igraph.graph.arrays import Ints, Mask
 from extdiam_igraph.jit import helper, kernel
 from extdiam_igraph.structure.traversal import components
 
+#: The states of a vertex while candidates are narrowed down.
 _OUTSIDE, _CANDIDATE, _PIVOTED = 0, 1, 2
+
+
+class _SecondEdges(NamedTuple):
+    """The edges from depth 1 to depth 2 of a shortest-path tree."""
+
+    #: For a vertex at depth 2, the other end of its edge; else -1.
+    upper_end: Ints
+    #: For a vertex at depth 1, the number of its edges.
+    edges_below: Ints
+    total: int
 
 
 def is_extremity(adjacency: Adjacency, vertex: int) -> bool:
@@ -68,9 +81,8 @@ def discard_stood_for(
     targets = watched[from_far[watched] == from_u[far]]
     edges = _find_second_edges(offsets, neighbors, from_far, targets, parent, edges_below)
     parent[from_far != 2] = -1
-    _discard_touching_all(
-        offsets, neighbors, rivals, parent, edges_below, edges, seen_from, discarded
-    )
+    second_edges = _SecondEdges(upper_end=parent, edges_below=edges_below, total=edges)
+    _discard_touching_all(offsets, neighbors, rivals, second_edges, seen_from, discarded)
 
 
 @kernel
@@ -82,13 +94,13 @@ def _narrow_to_module(
     Nearer layers go first. That leaves a vertex with few ways back to u, which stands for many.
     """
     gone = 0
-    for turn in range(2):
+    for nearer_only in (True, False):
         for vertex in candidates:
             for arc in range(offsets[vertex], offsets[vertex + 1]):
                 if state[vertex] != _CANDIDATE or gone == candidates.size - 1:
                     break
                 pivot = neighbors[arc]
-                if state[pivot] == _OUTSIDE and (turn == 1 or layer[pivot] < layer[vertex]):
+                if state[pivot] == _OUTSIDE and (not nearer_only or layer[pivot] < layer[vertex]):
                     gone += _drop_neighbors(offsets, neighbors, pivot, state, dropped[gone:])
     done = 0
     while done < gone < candidates.size - 1:
@@ -157,13 +169,12 @@ def _discard_touching_all(
     offsets: Ints,
     neighbors: Ints,
     rivals: Ints,
-    upper_end: Ints,
-    edges_below: Ints,
-    edges: int,
+    second_edges: _SecondEdges,
     seen_from: Ints,
     discarded: Mask,
 ) -> None:
     """Count each second edge at its upper end if the rival touches that, else at its lower end."""
+    upper_end, edges_below, total = second_edges
     for rival in rivals:
         seen_from[rival] = rival
         touched = edges_below[rival]
@@ -174,4 +185,4 @@ def _discard_touching_all(
             above = upper_end[neighbors[arc]]
             if above >= 0 and seen_from[above] != rival:
                 touched += 1
-        discarded[rival] = touched == edges
+        discarded[rival] = touched == total

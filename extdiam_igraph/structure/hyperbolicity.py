@@ -1,5 +1,7 @@
 """An upper bound on Gromov's hyperbolicity, so that no alpha is needed (`app:compute-alpha`)."""
 
+import math
+
 import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
@@ -55,7 +57,7 @@ def cut_off_paths(graph: Searcher, tree: PathTree, tips: Ints, factor: int) -> S
     Work on the bound stops as soon as the cut-off is seen to cover the longest path.
     """
     longest = int(tree.depth[tips].max(initial=0)) + 1
-    delta = yield from bound_from_paths(graph, tree, enough=-((3 - longest) // factor))
+    delta = yield from bound_from_paths(graph, tree, enough=math.ceil((longest - 3) / factor))
     return tree.path_ends(tips, factor * delta + 3)
 
 

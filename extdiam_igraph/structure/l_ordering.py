@@ -9,12 +9,11 @@ highest first.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Ints, Mask
+from extdiam_igraph.graph.arrays import Indices, Ints, Mask
 from extdiam_igraph.jit import kernel
-from extdiam_igraph.structure.partition import ALONE, Partition, refine, single_cell
+from extdiam_igraph.structure.partition import SPARE_NONE, Partition, refine, single_cell
 
 
 class CliqueView(NamedTuple):
@@ -71,8 +70,10 @@ def preceded_by(view: CliqueView, vertex: int, others: Ints) -> Mask:
     adjacency, in_clique, level = view
     around = np.append(adjacency.of(vertex), vertex).astype(np.int32)
     around = around[level[around] > 0]
+    offsets, neighbors = adjacency.offsets, adjacency.neighbors
     credit, score = np.zeros(adjacency.n, np.int64), np.zeros(others.size, np.int64)
-    _score(adjacency.offsets, adjacency.neighbors, in_clique, level, around, others, credit, score)
+    _give_credit(offsets, neighbors, in_clique, level, around, credit)
+    _collect_credit(offsets, neighbors, in_clique, others, credit, score)
     preceded: Mask = score == level[around].sum(dtype=np.int64)
     return preceded
 
@@ -88,9 +89,8 @@ def _sort_by_falling_l(
     active: Ints,
 ) -> None:
     """Refine by each level; then, level by level, by having at least 1, 2, ... neighbours in it."""
-    none = np.int32(ALONE)
     for group in range(borders.size - 1):
-        refine(partition, members, borders[group], borders[group + 1], none)
+        refine(partition, members, borders[group], borders[group + 1], np.int32(SPARE_NONE))
     for group in range(borders.size - 1):
         count = 0
         for index in range(borders[group], borders[group + 1]):
@@ -101,7 +101,7 @@ def _sort_by_falling_l(
                     count += 1
                 hits[other] += 1
         while count > 0:
-            refine(partition, active, np.int32(0), np.int32(count), none)
+            refine(partition, active, np.int32(0), np.int32(count), np.int32(SPARE_NONE))
             kept = 0
             for index in range(count):
                 hits[active[index]] -= 1
@@ -112,17 +112,10 @@ def _sort_by_falling_l(
 
 
 @kernel
-def _score(
-    offsets: Ints,
-    neighbors: Ints,
-    in_clique: Mask,
-    level: Ints,
-    around: Ints,
-    others: Ints,
-    credit: NDArray[np.int64],
-    score: NDArray[np.int64],
+def _give_credit(
+    offsets: Ints, neighbors: Ints, in_clique: Mask, level: Ints, around: Ints, credit: Indices
 ) -> None:
-    """Each y adds its level to the score of v if it passes, and less if not (`claim:prec-N`)."""
+    """Each y gives v its level in credit if it passes, and less if not (`claim:prec-N`)."""
     for vertex in around:
         for arc in range(offsets[vertex], offsets[vertex + 1]):
             other = neighbors[arc]
@@ -130,6 +123,13 @@ def _score(
                 credit[other] += 1
             elif level[other] < level[vertex]:
                 credit[other] += level[vertex] - level[other]
+
+
+@kernel
+def _collect_credit(
+    offsets: Ints, neighbors: Ints, in_clique: Mask, others: Ints, credit: Indices, score: Indices
+) -> None:
+    """The score of a vertex is its own credit and that of its neighbours in C."""
     for index in range(others.size):
         vertex = others[index]
         score[index] = credit[vertex]

@@ -7,7 +7,7 @@ import numpy as np
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Ints
 from extdiam_igraph.jit import kernel
-from extdiam_igraph.structure.partition import ALONE, Partition, one_apart, refine
+from extdiam_igraph.structure.partition import ALONE, SPARE_NONE, Partition, one_apart, refine
 
 
 class LexOrder(NamedTuple):
@@ -58,4 +58,4 @@ def _visit(offsets: Ints, neighbors: Ints, partition: Partition, slice_at: Ints)
             start[tied] += 1
             partition.cells[0] += 1
         cell[vertex] = ALONE
-        refine(partition, neighbors, offsets[vertex], offsets[vertex + 1], np.int32(ALONE))
+        refine(partition, neighbors, offsets[vertex], offsets[vertex + 1], np.int32(SPARE_NONE))

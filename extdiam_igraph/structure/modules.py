@@ -16,8 +16,9 @@ from extdiam_igraph.structure.traversal import components, search_forest
 
 #: The quotient has no edge, has every edge, or has no module but its vertices and itself.
 Kind = Literal["parallel", "series", "prime"]
-#: The vertices that `seems_modular` tries, and its marks on their neighbours.
+#: The vertices that `seems_modular` tries.
 _SAMPLE = 24
+#: Its marks: on a neighbour of the tried vertex alone, and on a neighbour of that vertex's hub.
 _OUTSIDE, _BESIDE_HUB = 1, 2
 
 
@@ -32,6 +33,17 @@ class Modules(NamedTuple):
         """The least vertex of each module. These induce the quotient graph."""
         highest_so_far = np.maximum.accumulate(self.labels)
         return np.flatnonzero(np.diff(highest_so_far, prepend=-1)).astype(np.int32)
+
+
+class _Expulsion(NamedTuple):
+    """The lists with which a set is shrunk to a module."""
+
+    #: Those who may still be inside, in front.
+    members: Ints
+    #: A queue that starts with one outsider.
+    expelled: Ints
+    #: The last pivot that each vertex was found next to.
+    seen_from: Ints
 
 
 def maximal_strong_modules(adjacency: Adjacency) -> Modules:
@@ -98,9 +110,8 @@ def _maximal_module_of(adjacency: Adjacency, anchor: int) -> Mask:
     members = np.flatnonzero(inside).astype(np.int32)
     expelled = np.full(members.size, outsider, np.int32)
     seen_from = np.full(adjacency.n, -1, np.int32)
-    _expel_until_module(
-        adjacency.offsets, adjacency.neighbors, beside_anchor, members, expelled, seen_from, inside
-    )
+    expulsion = _Expulsion(members, expelled, seen_from)
+    _expel_until_module(adjacency.offsets, adjacency.neighbors, beside_anchor, expulsion, inside)
     return inside
 
 
@@ -122,14 +133,15 @@ def _count_with_fellow(offsets: Ints, neighbors: Ints, sample: Ints, marks: Indi
             pivot = other if degree < offsets[pivot + 1] - offsets[pivot] else pivot
         _mark_neighbors(offsets, neighbors, vertex, marks, _OUTSIDE)
         _mark_neighbors(offsets, neighbors, hub, marks, _BESIDE_HUB)
-        outside, budget = 0, neighbors.size // sample.size + offsets[vertex + 1] - offsets[vertex]
+        budget = neighbors.size // sample.size + offsets[vertex + 1] - offsets[vertex]
+        outside = 0
         for arc in range(offsets[vertex], offsets[vertex + 1]):
             outside += 1 if marks[neighbors[arc]] == _OUTSIDE else 0
-        for arc in range(offsets[pivot] - 1, offsets[pivot + 1]):
+        for arc in range(offsets[pivot] - 1, offsets[pivot + 1]):  # The pivot, then its neighbours.
             other = neighbors[arc] if arc >= offsets[pivot] else pivot
             if other == vertex or marks[other] != _BESIDE_HUB or budget < 0:
                 continue
-            shared, place = 0, offsets[other] + 0
+            shared, place = 0, np.int64(offsets[other])
             while place < offsets[other + 1] and marks[neighbors[place]]:
                 shared += 1 if marks[neighbors[place]] == _OUTSIDE else 0
                 place += 1
@@ -177,15 +189,10 @@ def _split_into_modules(
 
 @kernel
 def _expel_until_module(
-    offsets: Ints,
-    neighbors: Ints,
-    beside_anchor: Mask,
-    members: Ints,
-    expelled: Ints,
-    seen_from: Ints,
-    inside: Mask,
+    offsets: Ints, neighbors: Ints, beside_anchor: Mask, expulsion: _Expulsion, inside: Mask
 ) -> None:
     """Expel from `inside` each vertex that an expelled one tells apart from the anchor."""
+    members, expelled, seen_from = expulsion
     done, expelled_count, member_count = 0, 1, members.size
     while done < expelled_count < expelled.size:
         pivot = expelled[done]

@@ -9,6 +9,8 @@ from extdiam_igraph.jit import helper
 
 #: Stands for the cell of a vertex that has one to itself, so that skipping it takes one read.
 ALONE = -1
+#: For `refine`, when every cell may be split.
+SPARE_NONE = -1
 
 
 class Partition(NamedTuple):
@@ -20,6 +22,7 @@ class Partition(NamedTuple):
     cell: Ints
     start: Ints
     end: Ints
+    #: During `refine`: how many vertices of each cell are in the set, and the cells that have any.
     moved: Ints
     touched: Ints
 
@@ -61,7 +64,7 @@ def refine(
     for index in range(first, last):
         vertex = members[index]
         home = cell[vertex]
-        if home < 0 or home == spared:
+        if home in (ALONE, spared):
             continue
         if moved[home] == 0:
             touched[touched_count] = home

@@ -20,7 +20,7 @@ class LevelCuts:
     def __init__(self, adjacency: Adjacency, levels: Indices) -> None:
         self._levels, self._highest = levels, np.empty_like(levels)
         changes = np.zeros(LEVELS, np.int64)
-        _look_up(adjacency.offsets, adjacency.neighbors, levels, self._highest, changes)
+        _count_separators(adjacency.offsets, adjacency.neighbors, levels, self._highest, changes)
         #: The vertices in the separator of each cut.
         self.sizes = changes.cumsum()
 
@@ -36,7 +36,7 @@ class LevelCuts:
 
 
 @kernel
-def _look_up(
+def _count_separators(
     offsets: Offsets, neighbors: Ints, levels: Indices, highest: Indices, changes: Indices
 ) -> None:
     """A vertex is in the separators from its own level up to its `highest` neighbour's."""

@@ -1,10 +1,23 @@
 """Plain searches that the structure needs and an engine does not offer."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Mask
 from extdiam_igraph.jit import kernel
+
+
+class _Forest(NamedTuple):
+    """The state of `search_forest`."""
+
+    labels: Ints
+    queue: Ints
+    #: The flipped vertices that are not yet reached, in front.
+    waiting: Ints
+    #: The last vertex that each flipped one was found next to.
+    seen_from: Ints
 
 
 def distances_from(adjacency: Adjacency, sources: Indices) -> Ints:
@@ -31,10 +44,13 @@ def search_forest(adjacency: Adjacency, flipped: Mask, without: int | None = Non
     labels = np.full(adjacency.n, -1, np.int32)
     if without is not None:
         labels[without] = 0
-    waiting = np.flatnonzero(flipped & (labels < 0)).astype(np.int32)
-    queue = np.empty(np.count_nonzero(labels), np.int32)
-    seen_from = np.full(adjacency.n, -1, np.int32)
-    _grow_forest(adjacency.offsets, adjacency.neighbors, flipped, waiting, queue, seen_from, labels)
+    forest = _Forest(
+        labels=labels,
+        queue=np.empty(np.count_nonzero(labels), np.int32),
+        waiting=np.flatnonzero(flipped & (labels < 0)).astype(np.int32),
+        seen_from=np.full(adjacency.n, -1, np.int32),
+    )
+    _grow_forest(adjacency.offsets, adjacency.neighbors, flipped, forest)
     return labels
 
 
@@ -53,16 +69,9 @@ def _spread(offsets: Ints, neighbors: Ints, queue: Ints, queued: int, distance: 
 
 
 @kernel
-def _grow_forest(
-    offsets: Ints,
-    neighbors: Ints,
-    flipped: Mask,
-    waiting: Ints,
-    queue: Ints,
-    seen_from: Ints,
-    labels: Ints,
-) -> None:
+def _grow_forest(offsets: Ints, neighbors: Ints, flipped: Mask, forest: _Forest) -> None:
     """A flipped vertex that keeps `waiting` is a neighbour, so its edge pays for the look."""
+    labels, queue, waiting, seen_from = forest
     trees = done = queued = 0
     waiting_count = waiting.size
     for root in range(labels.size):

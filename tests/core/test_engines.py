@@ -76,7 +76,9 @@ def test_pairs_keep_every_end_that_no_landmark_covers(seed, n, count, longest):
     uncovered = (inward[:, :, None] + outward[:, None, :]).min(axis=0) > enough[:, None]
     landmarks = [Landmark(0, *rows) for rows in zip(outward, inward, strict=True)]
     ends = np.arange(n), enough, np.arange(n)
-    *found, _ = uncovered_ends(landmarks, *ends, longest, 10**9, Workers(1), symmetric=False)
+    *found, _ = uncovered_ends(
+        landmarks, *ends, longest=longest, budget=10**9, workers=Workers(1), symmetric=False
+    )
     for kept, needed in zip(found, (uncovered.any(axis=1), uncovered.any(axis=0)), strict=True):
         assert kept[needed].all()
         assert longest > 15_000 or np.array_equal(kept, needed)

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from benchmarks import classes
 from extdiam_igraph.engines.igraph import Allowance, IgraphEngine
 from extdiam_igraph.graph.inputs import as_prepared
-from extdiam_igraph.methods.part import Goal, Part
-from extdiam_igraph.methods.state import Run
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal, Run
 from extdiam_igraph.runtime.threads import Workers
 from extdiam_igraph.structure.modules import maximal_strong_modules
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from benchmarks import classes
 from extdiam_igraph.methods.paper import chordal, dominating_target, extremity
-from extdiam_igraph.methods.part import Goal
+from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.structure.searcher import finish
 from tests.paper import graphs
 from tests.paper.test_hyperbolicity import LONG_GRAPHS

@@ -49,7 +49,7 @@ _BIASES = [
     {"engines.compiled.nearby._MEMORY_SHARE": 0.003},
     {"methods.directed.bounds._LARGE_SHARE": 1 / 400},
     {"methods.directed.bounds._LARGE_SHARE": 1},
-    *[{"methods.directed.forward.ForwardSweeps._sorting_may_pay": lambda _: True}] * 2,
+    *[{"methods.directed.forward.ForwardSearches._sorting_may_pay": lambda _: True}] * 2,
     {"methods.components._BULK_SECONDS": 0, "methods.components._CHUNK_VERTICES": 300},
 ]
 

@@ -9,7 +9,13 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.methods.bounding.landmarks import Landmarks
 from extdiam_igraph.methods.bounding.stand_ins import undominated
-from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal
+
+#: A stand-in says nothing of distances up to this, so those must be enough already.
+_STAND_IN_DISTANCE = 2
+#: Comparing profiles takes a pass for each landmark, and about this many to set up and read off.
+_PROFILE_PASSES = 30
 
 
 class Candidates:
@@ -33,6 +39,7 @@ class Candidates:
         self._searched = np.zeros(part.n, np.bool_)
         #: Modelled seconds spent on pruning.
         self.spent = 0.0
+        #: How many landmarks had been added at the last `prune`.
         self._applied = 0
 
     @property
@@ -42,7 +49,7 @@ class Candidates:
 
     @property
     def targets_are_cheaper(self) -> bool:
-        """Whether to sweep the targets, which needs rows of distances, and not the sources."""
+        """Whether to search from the targets, which needs rows of distances, or the sources."""
         return self.targets.size * self.part.engine.row_premium <= self.sources.size
 
     @property
@@ -97,12 +104,15 @@ class Candidates:
         enough = self.part.enough(sources)
         still, live = np.ones(sources.size, np.bool_), np.ones(targets.size, np.bool_)
         for landmark in chosen:
+            # "wrap" spares NumPy its check of each index, and a product is its quickest mask.
             inward = landmark.inward.take(sources, mode="wrap")
-            reaches = inward if self.symmetric else landmark.outward.take(targets, mode="wrap")
             slacks = enough - inward
-            still &= slacks < (reaches * (still if self.symmetric else live)).max()
-            if not self.symmetric:
-                live &= reaches > slacks.min()
+            if self.symmetric:
+                still &= slacks < (inward * still).max()
+            else:
+                outward = landmark.outward.take(targets, mode="wrap")
+                still &= slacks < (outward * live).max()
+                live &= outward > slacks.min()
         self._keep(still, live)
 
     @property
@@ -116,7 +126,8 @@ class Candidates:
         return self._profile_seconds(self.sources.size + self.targets.size)
 
     def _profile_seconds(self, vertices: int) -> float:
-        return (len(self.landmarks.kept) + 30) * (costs.PASS_CALLS + costs.LOOKUP * vertices)
+        passes = len(self.landmarks.kept) + _PROFILE_PASSES
+        return passes * (costs.PASS_CALLS + costs.LOOKUP * vertices)
 
     def prune_pairs(self, seconds: float) -> None:
         """Apply all landmarks together, comparing for about `seconds` at most."""
@@ -134,9 +145,9 @@ class Candidates:
             sources,
             part.enough(sources),
             targets,
-            part.longest + part.tolerance,
-            int(seconds / costs.COMPARISON),
-            part.run.workers,
+            longest=part.longest + part.tolerance,
+            budget=int(seconds / costs.COMPARISON),
+            workers=part.run.workers,
             symmetric=self.symmetric and sources is targets,
         )
         self.spent += steps * costs.COMPARISON
@@ -167,7 +178,7 @@ class Candidates:
 
     def drop_dominated(self) -> None:
         """Drop the targets that another stands for. For hops in an undirected graph."""
-        if np.min(self.part.enough(self.sources)) >= 2:
+        if np.min(self.part.enough(self.sources)) >= _STAND_IN_DISTANCE:
             self.targets = self.targets[undominated(self.part.adjacency, self.targets)]
             if self.symmetric:
                 self.sources = self.targets

@@ -62,8 +62,7 @@ class Crossing:
     ) -> Lengths:
         """A row for each of `vertices`, and a column for each vertex of the separator."""
         table = cells.new_table(vertices.size, self.separator.size, self.cell)
-        top = cells.unreached(self.cell)
-        table[:, self.separator.size :] = top
+        table[:, self.separator.size :] = cells.unreached(self.cell)  # The padding of each row.
         for searches in nearby.fill(table, self.separator, vertices, backward):
             part.charge(searches)
             part.run.workers.check_clock()

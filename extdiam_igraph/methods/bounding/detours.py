@@ -194,4 +194,7 @@ def _select(keys: Floats, order: Ints, low: int, high: int, middle: int) -> None
                 order[left], order[right] = order[right], order[left]
                 left += 1
                 right -= 1
-        low, high = left if right < middle else low, right if middle < left else high
+        if right < middle:
+            low = left
+        if middle < left:
+            high = right

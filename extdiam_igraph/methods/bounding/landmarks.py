@@ -6,8 +6,9 @@ from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.graph.arrays import Lengths
 from extdiam_igraph.runtime.memory import spare_bytes
 
-#: The 16-bit numbers in a 512-bit register, which is how `pairs` compares them.
+#: The 16-bit numbers in a 512-bit register, which is how `pair_covers` compares them.
 MOST_LANDMARKS = 32
+#: Kept however short memory is.
 _FEWEST_LANDMARKS = 4
 
 
@@ -24,7 +25,9 @@ class Landmarks:
     """As many landmarks as memory allows. The most central stays; of the rest, the oldest goes."""
 
     def __init__(self, engine: Engine) -> None:
-        row_bytes = engine.n * (8 if engine.weighted else 4) * (2 if engine.directed else 1)
+        row_bytes = engine.n * (8 if engine.weighted else 4)
+        if engine.directed:
+            row_bytes *= 2
         affordable = spare_bytes(engine.n, engine.arcs) * 2 // 3 // row_bytes
         self._room = max(_FEWEST_LANDMARKS, min(MOST_LANDMARKS, affordable))
         #: Oldest first.
@@ -37,7 +40,10 @@ class Landmarks:
 
     @property
     def are_fresh(self) -> bool:
-        """Whether enough have come since `note_use` to be worth comparing all pairs again."""
+        """Whether enough have come since `note_use` to be worth comparing all pairs again.
+
+        That is a quarter more than there were, or enough to replace most of those that are kept.
+        """
         return self.added - self._used > min(self._used // 4, self._room * 3 // 4)
 
     @property
@@ -49,6 +55,7 @@ class Landmarks:
 
     def add(self, landmark: Landmark) -> None:
         if len(self.kept) == self._room:
-            del self.kept[1 if self.kept[0] is self.central else 0]
+            oldest = 1 if self.kept[0] is self.central else 0
+            del self.kept[oldest]
         self.kept.append(landmark)
         self.added += 1

@@ -13,7 +13,7 @@ from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.weights import TIE
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.landmarks import Landmark
-from extdiam_igraph.methods.part import Goal
+from extdiam_igraph.methods.state import Goal
 
 if TYPE_CHECKING:
     from extdiam_igraph.engines.compiled.nearby import Nearby
@@ -22,8 +22,14 @@ if TYPE_CHECKING:
 _SMALL_WORLD = 12
 #: Steps through a list so that picks never fall into a pattern: the golden ratio.
 _STRIDE = 0.6180339887
+#: The distances that are looked at to judge their spread.
 _SAMPLE = 256
+#: The spread is this many standard deviations, which span nearly all of the distances.
+_DEVIATIONS = 4
+#: The rows of outer vertices that are kept for `Candidates.prune_few`.
 _OUTER_ROWS = 4
+#: The targets that one `erode` searches, before the pruning that follows each move.
+_ERODED = 4
 
 
 class Moves:
@@ -59,7 +65,10 @@ class Moves:
         (row,) = self._search_out([hub])
         sample = row[:: 1 + row.size // _SAMPLE]
         most = float(sample.max())  # Scaled by this, huge weights can be squared.
-        self.spread = 4 * most * float((sample[sample >= 0] / most).std()) if most > 0 else 0
+        if most > 0:
+            self.spread = _DEVIATIONS * most * float((sample[sample >= 0] / most).std())
+        else:
+            self.spread = 0
 
     def squeeze(self) -> None:
         """Search the vertex of highest upper bound, and a central one. For undirected graphs.
@@ -71,7 +80,8 @@ class Moves:
         last = self.outer_rows[-1] if self.outer_rows else None
         among = slice(None) if sources.size == part.n else sources
         outwardness = part.upper[among] if last is None else last[among] + 2 * part.upper[among]
-        picks = [int(sources[(outwardness * part.is_open(among)).argmax()])]
+        outwardness = outwardness * part.is_open(among)
+        picks = [int(sources[outwardness.argmax()])]
         if last is not None:
             inwardness = 2 * part.lower
             inwardness += last
@@ -91,21 +101,25 @@ class Moves:
         """
         part, candidates = self._part, self._candidates
         sources, targets = candidates.sources, candidates.targets
-        first = (
-            part.upper[sources].argmax() if self._seeks_longest else part.lower[sources].argmin()
-        )
+        if self._seeks_longest:
+            first = part.upper[sources].argmax()
+        else:
+            first = part.lower[sources].argmin()
         starts = list(dict.fromkeys([int(sources[first]), self._any_of(sources)]))
         rows = self._search_out(starts, keep=not self._seeks_longest or self._engine.directed)
         ends = {int(targets[row[targets].argmax()]): row for row in rows}
         ends = {end: row for end, row in ends.items() if not candidates.was_searched(end)}
         backs = self._search_back(list(ends))
         if part.goal is not Goal.RADIUS:
-            trips = zip(ends, ends.values(), backs, strict=True)
-            self._add_landmarks(neck for trip in trips for neck in self._neck(*trip))
+            on_the_way = [
+                self._vertex_on_path(end, forward, backward)
+                for (end, forward), backward in zip(ends.items(), backs, strict=True)
+            ]
+            self._add_landmarks(vertex for vertex in on_the_way if vertex is not None)
 
     def erode(self) -> None:
         """Search targets all over: one that lies well inside rules out a ball around itself."""
-        self._add_landmarks(self._any_of(self._candidates.targets) for _ in range(4))
+        self._add_landmarks(self._any_of(self._candidates.targets) for _ in range(_ERODED))
 
     def search_around(self, seed: int, inward: bool) -> Lengths:
         """The distances to `seed` if `inward`, else from it."""
@@ -114,7 +128,7 @@ class Moves:
         return self._search_out([seed])[0]
 
     def batch(self, rounds: int) -> int:
-        """Sweep up to `rounds` rounds of the smaller set, and return the number of searches.
+        """Search up to `rounds` rounds of the smaller set, and return the number of searches.
 
         Targets go farthest first, which lowers every landmark's reach; sources go innermost first.
         """
@@ -125,10 +139,10 @@ class Moves:
         # Without direction, a source is a target too, if its distances come free.
         backward = backward or (not engine.directed and engine.row_premium == 1)
         if self.gathers:
-            chosen = self._sweep_groups(pool, rank, rounds, backward)
+            chosen = self._search_groups(pool, rank, rounds, backward)
         else:
             chosen = pool[_least(rank, rounds * engine.round_size)]
-            part.sweep(chosen, backward=backward)
+            part.search_many(chosen, backward=backward)
         if backward:
             candidates.mark_searched(chosen)
         return chosen.size
@@ -139,9 +153,9 @@ class Moves:
             return self.nearby.seconds(count, self.spread)
         return self._engine.batch_seconds(count, self.spread)
 
-    def _sweep_groups(self, pool: Indices, rank: Lengths, rounds: int, backward: bool) -> Indices:
+    def _search_groups(self, pool: Indices, rank: Lengths, rounds: int, backward: bool) -> Indices:
         """Rounds of batches that each lie around one seed, and return their sources."""
-        part, swept = self._part, []
+        part, searched = self._part, []
         waiting = np.zeros(part.n, np.bool_)
         waiting[pool] = True
         seeds = iter(pool[_least(rank, rounds * self._engine.round_size)].tolist())
@@ -152,20 +166,20 @@ class Moves:
             ):
                 part.record(sources, reach, backward)
                 part.charge(sources.size)
-                swept.append(sources)
-        return np.concatenate(swept)
+                searched.append(sources)
+        return np.concatenate(searched)
 
-    def _neck(self, end: int, forward: Lengths, backward: Lengths) -> list[int]:
-        """A vertex on a shortest path to `end`: halfway for a diameter, else near the end."""
+    def _vertex_on_path(self, end: int, forward: Lengths, backward: Lengths) -> int | None:
+        """A vertex on a shortest path to `end`: halfway for a diameter, else a third from `end`."""
         length = forward[end]
         longest = length * (1 + TIE) if self._engine.weighted else length
         on_path = np.flatnonzero(forward + backward <= longest)
         if self._pivots is not None:
             on_path = on_path[self._pivots[on_path]]
         if not on_path.size:
-            return []
+            return None
         off = np.abs(backward[on_path] - length / (2 if self._seeks_longest else 3))
-        return [self._best_connected(on_path[off == off.min()])]
+        return self._best_connected(on_path[off == off.min()])
 
     def _best_connected(self, vertices: Indices) -> int:
         return int(vertices[self._engine.degrees[vertices].argmax()])
@@ -181,14 +195,14 @@ class Moves:
         """The distances from `vertices`, which become landmarks where they can."""
         if self._pivots is None:
             rows = self._search_back(vertices)
-            for vertex, row in zip(vertices if keep else [], rows, strict=False):
-                self._keep(vertex, row, row)
+            if keep:
+                for vertex, row in zip(vertices, rows, strict=True):
+                    self._keep(vertex, row, row)
             return rows
         rows = self._part.search_each(vertices)
         pivots = {v: row for v, row in zip(vertices, rows, strict=True) if self._pivots[v]}
-        for (vertex, row), back in zip(
-            pivots.items(), self._search_back(list(pivots)), strict=True
-        ):
+        backs = self._search_back(list(pivots))
+        for (vertex, row), back in zip(pivots.items(), backs, strict=True):
             # A pivot reaches what every other pivot does, so e(v) <= d(v, pivot) + e(pivot).
             upper = self._part.upper
             np.minimum(upper, back + upper[vertex], out=upper, where=self._pivots)

@@ -1,4 +1,6 @@
-"""Which rows of one table are exceeded, in all 32 columns at once, by some row of another."""
+"""Profiles: a vertex's distances to 32 landmarks, in 16 bits each, compared all at once."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,22 +12,33 @@ from extdiam_igraph.jit import compiled
 FAN = 16
 #: Profiles are filled this many at a time, which stay in cache from column to column.
 _CHUNK = 256
+#: Entries are cut off at this size, which fits 16 bits and is beyond any scaled distance.
+_CLAMP = 32000.0
+
+
+class Scaling(NamedTuple):
+    """A distance d is entered as `sign * floor((limit - d) * scale)`."""
+
+    #: A limit for each vertex, or one for all.
+    limits: Floats
+    scale: float
+    sign: int
+
+
+class ProfileTree(NamedTuple):
+    """Profiles under two levels of boxes, each of which holds the maxima of what is under it."""
+
+    rows: Indices
+    boxes: Indices
+    big_boxes: Indices
 
 
 @compiled
 def fill_profiles(
-    profiles: Indices,
-    rows: tuple[Lengths, ...],
-    used: int,
-    vertices: Indices,
-    limits: Floats,
-    scale: float,
-    sign: int,
+    profiles: Indices, rows: tuple[Lengths, ...], used: int, vertices: Indices, scaling: Scaling
 ) -> None:
-    """Column c gets `sign * floor((limits - rows[c][vertices]) * scale)`, within 32,000 of 0.
-
-    There is a limit for each vertex, or one for all. Columns from `used` on repeat the first.
-    """
+    """Column c gets the scaled `rows[c][vertices]`. Columns from `used` on repeat the first."""
+    limits, scale, sign = scaling
     stride = 1 if limits.size > 1 else 0
     for first in range(0, vertices.size, _CHUNK):
         last = min(first + _CHUNK, vertices.size)
@@ -35,7 +48,7 @@ def fill_profiles(
                 scaled = np.floor(
                     (limits[at(place * stride)] - row[at(vertices[at(place)])]) * scale
                 )
-                profiles[at(place), column] = sign * np.int16(min(max(scaled, -32000.0), 32000.0))
+                profiles[at(place), column] = sign * np.int16(min(max(scaled, -_CLAMP), _CLAMP))
         for place in range(first, last):
             for column in range(used, profiles.shape[1]):
                 profiles[at(place), column] = profiles[at(place), 0]
@@ -50,19 +63,13 @@ def fill_boxes(rows: Indices, boxes: Indices) -> None:
 
 @compiled
 def mark_exceeded(
-    queries: Indices,
-    rows: Indices,
-    boxes: Indices,
-    big_boxes: Indices,
-    exceeded: Mask,
-    budget: int,
-    stop: Indices,
+    queries: Indices, tree: ProfileTree, exceeded: Mask, budget: int, stop: Indices
 ) -> int:
     """Clear `exceeded[q]` where no row exceeds `queries[q]`; return the comparisons made.
 
-    A box holds the column maxima of what is under it, so if it fails, all of that does. Queries
-    that `budget` does not reach are left alone.
+    If a box fails, so does all that is under it. Queries beyond the `budget` are left alone.
     """
+    rows, boxes, big_boxes = tree
     steps = last_hit = 0
     for query in range(exceeded.size):
         limit = load(queries, query)

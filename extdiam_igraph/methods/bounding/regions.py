@@ -25,6 +25,16 @@ _MEMORY_SHARE = 0.55
 _ATTEMPTS = 4
 #: Later regions overlap earlier ones, so the whole costs this much more than the first suggests.
 _OVERLAP = 1.5
+#: Each further attempt expects this share more candidates outside than the last one counted.
+_CAUTION = 0.1
+#: A plan takes a search from the seed, and this many searches' time to level and cut the graph.
+_CUTTING_SEARCHES = 2
+#: A narrow table costs this many times its columns, since batches are then far from full.
+_NARROW_TABLE_FACTOR = 4
+#: A wide table costs this many columns more than it has.
+_EXTRA_COLUMNS = 16
+#: Keeps the levels apart where all distances are next to zero.
+_TINY = 1e-290
 
 
 @dataclass(frozen=True)
@@ -47,8 +57,11 @@ class Regions:
         self._beyond: Lengths | None = None
         #: The last count of the candidates outside that matter, over the root of those inside.
         self._outside_factor = 0.0
-        #: Modelled seconds for each vertex removed, and the share of those foreseen that went.
-        self._each, self._success = math.inf, 1.0
+        #: Modelled seconds for each candidate that a region removes.
+        self._each = math.inf
+        #: The share of the candidates in the last ball that it removed.
+        self._success = 1.0
+        self._directions = 2 if part.engine.directed else 1
         self._column_seconds = costs.TABLE_SEARCHES * part.engine.full_search_seconds
 
     @property
@@ -58,7 +71,8 @@ class Regions:
 
     @property
     def _planning_seconds(self) -> float:
-        return 3 * self._part.engine.full_search_seconds + self._candidates.pairs_seconds
+        searches = 1 + _CUTTING_SEARCHES
+        return searches * self._part.engine.full_search_seconds + self._candidates.pairs_seconds
 
     def advance(self, rival_seconds: float) -> bool:
         """Plan a region, and settle it if regions look set to finish sooner than a rival would.
@@ -72,8 +86,9 @@ class Regions:
         before, size = engine.spent, self._own.size
         own_seconds = plan.crossing.settle(self._part, self._moves.nearby)
         candidates.spent += own_seconds
-        if columns := plan.crossing.separator.size * (engine.spent > before):
-            self._column_seconds = (engine.spent - before) / columns / (1 + engine.directed)
+        columns = plan.crossing.separator.size
+        if columns and engine.spent > before:
+            self._column_seconds = (engine.spent - before) / columns / self._directions
 
         # No pair across the rim can matter now. That leaves the pairs within the ball.
         still, live = candidates.uncovered(plan.sources, plan.targets, plan.seconds)
@@ -81,7 +96,7 @@ class Regions:
             candidates.close(plan.sources[~still])
         else:
             candidates.drop(plan.targets[~live])
-        removed = max(size - self._own.size, 0.5)
+        removed = max(size - self._own.size, 0.5)  # Half a vertex keeps the prices finite.
         self._success = min(1, removed / (plan.sources if self._of_sources else plan.targets).size)
         self._each = (engine.spent - before + own_seconds + self._planning_seconds) / removed
         return removed >= 1
@@ -97,16 +112,13 @@ class Regions:
         candidates.refresh()
         if not candidates.fewest:
             return None
-        # Two vertices of a ball of half the eccentricity are seldom each other's far ends.
-        step = max(row.max() / 2 / (LEVELS - 1), 1e-290 if part.engine.weighted else 0)
-        levels = np.minimum(row / (step or 1), LEVELS - 1)
-        levels = np.where(row < 0, LEVELS - 1, levels).astype(np.uint8)
-        cuts = LevelCuts(part.adjacency, levels if self._of_sources else ~levels)
-        candidates.spent += 2 * part.engine.full_search_seconds
+        cuts, step = self._cuts_around(row)
+        candidates.spent += _CUTTING_SEARCHES * part.engine.full_search_seconds
         cell = cells.cell_type(part.upper[candidates.sources].max(), not part.run.inexact)
 
         inside = cuts.count_lower(self._own)
-        inside = inside if self._of_sources else self._own.size - inside
+        if not self._of_sources:
+            inside = self._own.size - inside
         other = candidates.targets if self._of_sources else candidates.sources
         self._outside_factor = self._outside_factor or math.sqrt(other.size / 2)
         for attempt in range(_ATTEMPTS):
@@ -121,16 +133,33 @@ class Regions:
             plan = self._plan_at(cuts, cut, cell, seconds[cut])
             crossing = plan.crossing
             count = (crossing.targets if self._of_sources else crossing.sources).size
-            self._outside_factor = (1 + attempt / 10) * max(count, 1) / math.sqrt(inside[cut])
+            self._outside_factor = (1 + attempt * _CAUTION) * max(count, 1) / math.sqrt(inside[cut])
             rows = crossing.sources.size + crossing.targets.size
             if rows * cells.row_bytes(crossing.separator.size, cell) <= self._room:
-                beyond = row - (cut + 1 if self._of_sources else LEVELS - 1 - cut) * step
+                levels_inside = cut + 1 if self._of_sources else LEVELS - 1 - cut
+                beyond = row - levels_inside * step
                 self._beyond = beyond if self._beyond is None else np.minimum(self._beyond, beyond)
                 return plan
         self._each = math.inf
         return None
 
+    def _cuts_around(self, row: Lengths) -> tuple[LevelCuts, float]:
+        """The balls around a vertex with these distances, and the length of one of their levels.
+
+        They go out to half its eccentricity: two vertices of such a ball are seldom each other's
+        far ends. Paths cross a cut from its lower side, so around targets the levels are reversed.
+        """
+        step = row.max() / 2 / (LEVELS - 1)
+        if self._part.engine.weighted:
+            step = max(step, _TINY)
+        levels = np.minimum(row / (step or 1), LEVELS - 1)
+        levels = np.where(row < 0, LEVELS - 1, levels).astype(np.uint8)
+        if not self._of_sources:
+            levels = LEVELS - 1 - levels
+        return LevelCuts(self._part.adjacency, levels), step
+
     def _seed(self) -> int:
+        """The candidate farthest from the balls so far, or at first from the centre."""
         own = self._own
         if self._beyond is None:
             return int(own[self._candidates.landmarks.central.outward[own].argmax()])
@@ -138,8 +167,8 @@ class Regions:
 
     def _seconds(self, columns: Indices, inside: Indices, outside: Lengths, size: int) -> Lengths:
         """The likely cost of each cut, given the candidates on its two sides."""
-        engine = self._part.engine
-        searches = np.minimum(columns * 4, columns + 16) * (1 + engine.directed)
+        searches = np.minimum(columns * _NARROW_TABLE_FACTOR, columns + _EXTRA_COLUMNS)
+        searches *= self._directions
         sources = inside if self._of_sources else outside
         lines = costs.DETOUR_LINES + columns * size / LINE_BYTES * costs.DETOUR_ROWS
         comparing = sources * lines * costs.DETOUR_LINE + (inside + outside) * costs.DETOUR_TARGET

@@ -12,7 +12,8 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.graph.arrays import Indices, Mask
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.moves import Moves
-from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal
 
 if TYPE_CHECKING:
     from extdiam_igraph.methods.bounding.regions import Regions
@@ -35,12 +36,26 @@ _SINGLES_HANDICAP = 2.0
 _BATCH_TRIAL_SEARCHES = 300
 #: Pairs are compared after every new landmark once that costs less than this share of a search.
 _CHEAP_PAIRS = 0.5
-#: After a region was planned in vain, the time grows by this factor, and by this many searches.
-_REGION_PATIENCE, _SEARCHES_PER_PLAN = 1.5, 40
+#: After a region was planned in vain, the next waits until the time has grown by this factor.
+_REGION_PATIENCE = 1.5
+#: ... and by this many searches, so that plans take a small share of a run that needs none.
+_SEARCHES_PER_PLAN = 40
+#: After a move, older landmarks are applied again for one part in this many of its time.
+_PRUNING_PARTS = 10
+#: Stand-ins are sought once the work so far has cost this many times as much as that will.
+_STAND_INS_EARNED = 2
+#: ... and the work ahead would cost this many times as much.
+_STAND_INS_AHEAD = 4
+#: Pairs are compared only while the work ahead would cost this many times as much as that.
+_PAIRS_AHEAD = 3
+#: A comparison of pairs that saves less than this many times its cost puts off the next one.
+_PAIRS_RETURN = 2
 
 
 @dataclass
 class _Record:
+    """A kind of single searches, with what it has cost and yielded."""
+
     move: Callable[[], None]
     spent: float = 0.0
     #: The fall in potential for each modelled second, when the move was last tried.
@@ -78,12 +93,15 @@ class Bounding:
 
     @cached_property
     def _regions(self) -> list[Regions]:
-        """Targets are not worth dropping where they are the sources, or for a radius."""
         from extdiam_igraph.methods.bounding.regions import Regions
 
-        both = not self.candidates.symmetric and self._part.goal is not Goal.RADIUS
-        kinds = [True, False][: 1 + both] if self._moves.nearby.can_fill else []
-        return [Regions(self.candidates, self._moves, of_sources) for of_sources in kinds]
+        if not self._moves.nearby.can_fill:
+            return []
+        kinds = [Regions(self.candidates, self._moves, of_sources=True)]
+        # Targets are not worth dropping where they are the sources, or for a radius.
+        if not self.candidates.symmetric and self._part.goal is not Goal.RADIUS:
+            kinds.append(Regions(self.candidates, self._moves, of_sources=False))
+        return kinds
 
     @property
     def spent(self) -> float:
@@ -105,25 +123,31 @@ class Bounding:
     def steps(self) -> Iterator[None]:
         """Work until the candidates are settled, pausing after each move."""
         candidates = self.candidates
-        squeezes = 0 if self._engine.directed else _OPENING_ROUNDS
-        for move in self._moves.start_at_hub, *[self._moves.squeeze] * squeezes:
+        opening = [self._moves.start_at_hub]
+        if not self._engine.directed:
+            opening += [self._moves.squeeze] * _OPENING_ROUNDS
+        for move in opening:
             if not self._part.is_open().any():
                 return
             move()
         candidates.prune()
         yield
-        for _ in range(_DIAMETER_ROUNDS if candidates.symmetric else 0):
-            self._prune_few()
-            if candidates.fewest:
-                self._moves.squeeze()
-                candidates.prune()
-                yield
+        if candidates.symmetric:
+            yield from self._squeeze_diameter()
         while candidates.fewest:
             if self._settle_a_region():
                 yield
                 self._prune_harder()
             elif candidates.fewest:
                 yield from self._turn(self._choose())
+
+    def _squeeze_diameter(self) -> Iterator[None]:
+        for _ in range(_DIAMETER_ROUNDS):
+            self._prune_few()
+            if self.candidates.fewest:
+                self._moves.squeeze()
+                self.candidates.prune()
+                yield
 
     def _settle_a_region(self) -> bool:
         """Try a region, if that is due, against the better of single searches and batches."""
@@ -160,7 +184,7 @@ class Bounding:
                 self._seconds_per_batched_source = (self.spent - before) / count
             else:
                 record.move()
-            candidates.prune((self.spent - before) / 10)
+            candidates.prune((self.spent - before) / _PRUNING_PARTS)
             yield
             self._prune_harder()
             if self.spent >= started * (1 + _TURN_SHARE):
@@ -201,24 +225,32 @@ class Bounding:
 
     def _prune_harder(self) -> None:
         """Run the dearer rules once the searches have cost as much, if much is left to do."""
-        candidates = self.candidates
-        if not self._has_kernels or not candidates.fewest:
+        if self._has_kernels and self.candidates.fewest:
+            self._seek_stand_ins()
+            self._compare_pairs()
+
+    def _seek_stand_ins(self) -> None:
+        if not self._may_dominate:
             return
-        cost = costs.DOMINATION_SEARCHES * self._engine.search_seconds
-        if self._may_dominate and min(self.spent / 2, self.finishing_seconds / 4) > cost:
+        affordable = min(self.spent / _STAND_INS_EARNED, self.finishing_seconds / _STAND_INS_AHEAD)
+        if affordable > costs.DOMINATION_SEARCHES * self._engine.search_seconds:
             self._may_dominate = False
-            candidates.drop_dominated()
+            self.candidates.drop_dominated()
+
+    def _compare_pairs(self) -> None:
+        candidates = self.candidates
         is_cheap = candidates.pairs_seconds < _CHEAP_PAIRS * self._engine.search_seconds
         if not (candidates.landmarks.are_fresh or (is_cheap and candidates.landmarks.are_new)):
             return
         allowed = (self.spent - self._pairs_tried_at) / self._pairs_patience
-        if min(allowed, self.finishing_seconds / 3) > candidates.pairs_seconds:
+        if min(allowed, self.finishing_seconds / _PAIRS_AHEAD) > candidates.pairs_seconds:
             before, potential = self.spent, candidates.potential
             candidates.prune_pairs(allowed)
             gain = (potential - candidates.potential) * self.finishing_seconds
-            self._pairs_patience = (
-                1.0 if gain > 2 * (self.spent - before) else 2 * self._pairs_patience
-            )
+            if gain > _PAIRS_RETURN * (self.spent - before):
+                self._pairs_patience = 1.0
+            else:
+                self._pairs_patience *= 2
             self._pairs_tried_at = self.spent
 
 

@@ -41,14 +41,15 @@ def _drop_dominated(
         if not live[vertex]:
             continue
         # Whoever `vertex` stands for touches all its neighbours, so also the least connected.
-        degree, pivot, pivot_degree = offsets[vertex + 1] - offsets[vertex], 0, neighbors.size + 1
+        degree = offsets[vertex + 1] - offsets[vertex]
+        pivot, pivot_degree = 0, neighbors.size + 1
         for arc in range(offsets[vertex], offsets[vertex + 1]):
             neighbor = neighbors[arc]
             marks[neighbor] = vertex
             if offsets[neighbor + 1] - offsets[neighbor] < pivot_degree:
                 pivot, pivot_degree = neighbor, offsets[neighbor + 1] - offsets[neighbor]
         budget -= pivot_degree
-        for arc in range(offsets[pivot], offsets[pivot + 1] + 1):
+        for arc in range(offsets[pivot], offsets[pivot + 1] + 1):  # Its neighbours, then itself.
             other = neighbors[arc] if arc < offsets[pivot + 1] else pivot
             if other == vertex or not live[other]:
                 continue

@@ -6,25 +6,41 @@ vertices that lead into it. For the rest, bounds flow backward along the arcs be
 (Akiba, Iwata and Kawata, SEA 2015), and batches settle what stays open.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths, Mask
+from extdiam_igraph.graph.arrays import Floats, Ints, Lengths, Mask
 from extdiam_igraph.jit import kernel
 from extdiam_igraph.methods.bounding.schedule import Bounding
-from extdiam_igraph.methods.directed.forward import ForwardSweeps
-from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.methods.directed.forward import ForwardSearches
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal
 
-#: A strong component is large from this many vertices, if it also has this share of the graph.
-_LARGE, _LARGE_SHARE = 8, 1 / 64
+#: A strong component of fewer vertices is searched sooner than it is bounded.
+_LARGE = 8
+#: Each large one costs searches of the whole graph, so it must have this share of the vertices.
+_LARGE_SHARE = 1 / 64
 #: Batches run for at least this many searches' time between two flows of the bounds.
 _SEARCHES_PER_FLOW = 24
+#: ... and for this share of their time so far, so that a long run has few flows.
+_SHARE_PER_FLOW = 1 / 8
+
+
+class _Condensation(NamedTuple):
+    """The strong components of a digraph."""
+
+    #: The component of each vertex. No arc leads to a higher one.
+    labels: Ints
+    #: The vertices, by rising label.
+    sinks_first: Ints
 
 
 def solve(part: Part) -> None:
     """Settle a weakly connected digraph."""
     labels = part.engine.strong_components()
-    sinks_first = np.argsort(labels, kind="stable").astype(np.int32)
-    _flow_bounds(part, labels, sinks_first)
+    strong = _Condensation(labels, np.argsort(labels, kind="stable").astype(np.int32))
+    _flow_bounds(part, strong)
     if part.is_settled():
         return
     sizes = np.bincount(labels)
@@ -32,10 +48,11 @@ def solve(part: Part) -> None:
     # Each vertex goes with the last large component that it reaches, which reaches the most.
     owner = np.full(part.n, -1, np.int32)
     for label in large:
-        owner[part.search_each([int((labels == label).argmax())], backward=True)[0] >= 0] = label
+        (to_it,) = part.search_each([int((labels == label).argmax())], backward=True)
+        owner[to_it >= 0] = label
     for label in large:
         _bound_through(part, labels == label, owner == label)
-    _sweep_the_rest(part, labels, sinks_first)
+    _search_the_rest(part, strong)
 
 
 def _bound_through(part: Part, pivots: Mask, upstream: Mask) -> None:
@@ -52,42 +69,44 @@ def _bound_through(part: Part, pivots: Mask, upstream: Mask) -> None:
     leading_in = sources[~reached[sources]]
     if leading_in.size:
         engine, places = part.engine.restricted(rest), np.searchsorted(rest, leading_in)
-        sweeps = ForwardSweeps(part, engine, places, part.upper[leading_in].max())
-        for batch, reach in sweeps.rounds(places):
+        searches = ForwardSearches(part, engine, places, part.upper[leading_in].max())
+        for batch, reach in searches.rounds(places):
             part.lower[rest[batch]] = np.maximum(part.lower[rest[batch]], reach)
             part.note_extremes(rest[batch])
     for _ in Bounding(part, sources, np.flatnonzero(reached), pivots).steps():
         pass
 
 
-def _sweep_the_rest(part: Part, labels: Ints, sinks_first: Ints) -> None:
+def _search_the_rest(part: Part, strong: _Condensation) -> None:
     """Search from the open vertices, downstream ones first, since their values bound the others."""
     engine = part.engine
-    _flow_bounds(part, labels, sinks_first)
+    _flow_bounds(part, strong)
     waiting = part.open_vertices()
     if not waiting.size:
         return
-    sweeps = ForwardSweeps(part, engine, waiting, part.upper[waiting].max(), labels)
+    searches = ForwardSearches(part, engine, waiting, part.upper[waiting].max(), strong.labels)
     if part.goal is not Goal.RADIUS:
         # A double sweep finds a long path, which is what lets upper bounds close anything.
         end = int(part.search(int(waiting[part.upper[waiting].argmax()])).argmax())
-        part.search(int(part.search_each([end], backward=True)[0].argmax()))
-    waiting, size = sinks_first, engine.round_size
+        (to_end,) = part.search_each([end], backward=True)
+        part.search(int(to_end.argmax()))
+    waiting, size = strong.sinks_first, engine.round_size
     while (waiting := waiting[part.is_open(waiting)]).size:
-        before = sweeps.spent
-        for batch, reach in sweeps.rounds(waiting[:size]):
+        before = searches.spent
+        for batch, reach in searches.rounds(waiting[:size]):
             part.record(batch, reach)
-        if sweeps.spent - before < max(_SEARCHES_PER_FLOW * engine.full_search_seconds, before / 8):
+        least = max(_SEARCHES_PER_FLOW * engine.full_search_seconds, _SHARE_PER_FLOW * before)
+        if searches.spent - before < least:
             size *= 2
-        _flow_bounds(part, labels, sinks_first)
+        _flow_bounds(part, strong)
         part.note_extremes()
 
 
-def _flow_bounds(part: Part, labels: Ints, sinks_first: Ints) -> None:
+def _flow_bounds(part: Part, strong: _Condensation) -> None:
     adjacency = part.adjacency
     weights = np.empty(0) if adjacency.weights is None else adjacency.weights
     lower, upper = part.lower.copy(), part.upper.copy()  # The time limit may abandon the kernel.
-    _flow(adjacency.offsets, adjacency.neighbors, weights, labels, sinks_first, lower, upper)
+    _flow(adjacency.offsets, adjacency.neighbors, weights, strong, lower, upper)
     part.lower[:], part.upper[:] = lower, upper
 
 
@@ -96,8 +115,7 @@ def _flow(
     offsets: Ints,
     neighbors: Ints,
     weights: Floats,
-    labels: Ints,
-    sinks_first: Indices,
+    strong: _Condensation,
     lower: Lengths,
     upper: Lengths,
 ) -> None:
@@ -107,6 +125,7 @@ def _flow(
     after an arc to u outside it goes on for at most e(u). If a vertex has only one arc, and that
     leads outside, all its paths start so.
     """
+    labels, sinks_first = strong
     first = 0
     while first < sinks_first.size:
         label, last = labels[sinks_first[first]], first

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.structure import l_ordering
 from extdiam_igraph.structure.extremities import farthest_extremity_outside
 from extdiam_igraph.structure.lexbfs import last_visited, lex_order
@@ -24,7 +25,7 @@ def steps(part: Part) -> Iterator[None]:
     # The end of a LexBFS misses the diameter by at most 1, and only if its own eccentricity is
     # even (`lem:lexbfs-chordal`).
     is_even = eccentricity % 2 == 0
-    part.cap(eccentricity + is_even)
+    part.cap(eccentricity + 1 if is_even else eccentricity)
     yield
     if is_even and eccentricity == 2:
         yield from diameter_two_or_three(part, simplicial)

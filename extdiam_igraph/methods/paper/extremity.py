@@ -6,7 +6,8 @@ import numpy as np
 
 from extdiam_igraph.graph.arrays import Ints
 from extdiam_igraph.jit import kernel
-from extdiam_igraph.methods.part import Goal, Part
+from extdiam_igraph.methods.part import Part
+from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.structure.extremities import discard_stood_for, farthest_extremity_outside
 from extdiam_igraph.structure.hyperbolicity import cut_off_paths
 from extdiam_igraph.structure.path_tree import PathTree, dominating_paths
@@ -55,8 +56,11 @@ def eccentricities_within_one(part: Part, tree: PathTree, ends: Ints) -> Iterato
 
 def largest_eccentricity_along(part: Part, ends: Ints) -> Iterator[None]:
     """Settle the neighbourhood of each of `ends`, passing over those that are already closed."""
-    graph = part.adjacency.offsets, part.adjacency.neighbors
-    while (place := _first_near_open(*graph, ends, part.upper, part.longest)) < ends.size:
+    offsets, neighbors = part.adjacency.offsets, part.adjacency.neighbors
+    while True:
+        place = _first_near_open(offsets, neighbors, ends, part.upper, part.longest)
+        if place == ends.size:
+            return
         yield from largest_eccentricity_around(part, int(ends[place]))
         ends = ends[place + 1 :]
 
@@ -71,7 +75,7 @@ def largest_eccentricity_around(part: Part, vertex: int) -> Iterator[None]:
     adjacency = part.adjacency
     # This covers the rule that depth + e(centre) + 1 must beat the best: the bounds include it.
     watched = _still_open(part, np.append(np.int32(vertex), adjacency.of(vertex)))
-    if watched.size <= 2:
+    if watched.size <= 2:  # No more searches than the one from `vertex` and a first round.
         yield from search_those_still_open(part, watched)
         return
     from_vertex = part.search(vertex)
@@ -113,6 +117,7 @@ def _still_open(part: Part, vertices: Ints) -> Ints:
 
 @kernel
 def _first_near_open(offsets: Ints, neighbors: Ints, ends: Ints, upper: Ints, longest: int) -> int:
+    """The place of the first of `ends` that is, or is next to, an open vertex; else their count."""
     for place, vertex in enumerate(ends):
         highest = upper[vertex]
         for arc in range(offsets[vertex], offsets[vertex + 1]):

@@ -22,7 +22,7 @@ def modules_of(part: Part) -> Modules | None:
     if modules.kind == "prime":
         return modules
     is_universal = part.adjacency.degrees == part.n - 1
-    part.lower[:] = part.upper[:] = np.minimum(2 - is_universal, part.n - 1)
+    part.lower[:] = part.upper[:] = np.minimum(np.where(is_universal, 1, 2), part.n - 1)
     return None
 
 
