@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from extdiam_igraph.graph.partitioned import PartitionedGraph
     from extdiam_igraph.graph.prepared import PreparedGraph
     from extdiam_igraph.measures.distribution import Distribution
-    from extdiam_igraph.measures.result import Result
+    from extdiam_igraph.measures.eccentricity.result import Result
     from extdiam_igraph.runtime.progress import Progress, SourceProgress
 
 __version__ = "0.1.0"
@@ -66,26 +66,40 @@ __all__ = [
     "radius",
 ]
 
-_HOMES = (
-    "graph.prepared",
-    "graph.partitioned",
-    "methods.state",
-    "api.igraph_functions",
-    "measures.result",
-    "api.analysis",
-    "api.distance_functions",
-    "api.building_blocks",
-)
+#: The module that defines each name.
+_HOMES = {
+    "Distribution": "measures.distribution",
+    "PartitionedGraph": "graph.partitioned",
+    "PreparedGraph": "graph.prepared",
+    "Progress": "runtime.progress",
+    "Result": "measures.eccentricity.result",
+    "SourceProgress": "runtime.progress",
+    "analyze": "api.analysis",
+    "average_path_length": "api.distance_functions",
+    "center": "api.igraph_functions",
+    "diameter": "api.igraph_functions",
+    "distance_distribution": "api.distance_functions",
+    "eccentricity": "api.igraph_functions",
+    "extremities": "api.building_blocks",
+    "farthest_points": "api.igraph_functions",
+    "get_diameter": "api.igraph_functions",
+    "hyperbolicity_bound": "api.building_blocks",
+    "is_extremity": "api.building_blocks",
+    "lex_bfs": "api.building_blocks",
+    "path_length_hist": "api.distance_functions",
+    "periphery": "api.igraph_functions",
+    "prepare": "api.analysis",
+    "quotient": "api.building_blocks",
+    "radius": "api.igraph_functions",
+}
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        for home in _HOMES if name in __all__ else ():
-            members = vars(importlib.import_module(f"{__name__}.{home}"))
-            if name in members:
-                globals()[name] = members[name]
-                return members[name]
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

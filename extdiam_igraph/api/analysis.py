@@ -3,26 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import ExitStack
 from typing import Any
 
 from extdiam_igraph import jit
 from extdiam_igraph.engines.choice import is_small
-from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.foreign import GraphLike, build_igraph
 from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.graph.prepared import PreparedGraph
-from extdiam_igraph.measures.result import Result
-from extdiam_igraph.methods.state import Goal
-from extdiam_igraph.run.component import narrowed
-from extdiam_igraph.run.follow_up import FollowUp
-from extdiam_igraph.run.paths import shortest_path
-from extdiam_igraph.run.request import Request, check_choice
-from extdiam_igraph.run.selection import Naming
-from extdiam_igraph.run.solver import Solver, solving
+from extdiam_igraph.measures.eccentricity.result import Result
+from extdiam_igraph.run.settings import Settings, check_choice
 from extdiam_igraph.runtime.progress import Progress
-from extdiam_igraph.runtime.progress_bar import listener_for
-from extdiam_igraph.runtime.threads import Cluster, OutOfTime
+from extdiam_igraph.runtime.threads import Cluster
 
 _GOALS = ("eccentricity", "diameter", "radius")
 
@@ -129,70 +120,21 @@ def analyze(
     ([3, 2, 2, 3], 3, True)
     """
     check_choice("goal", goal, _GOALS)
-    if isinstance(components, str):
-        raise InputError(f"components takes True or False. Did you mean component={components!r}?")
-    graph = as_prepared(g, weights)
-    naming = Naming(graph, ids)
-    limits = threads, tolerance, time_limit
-    request = Request.check(graph, mode, weights, method, engine, *limits, cluster, default_weight)
-    request = narrowed(request, component)
-    del graph  # A component needs none of the other edges.
-    history: list[Progress] = []
-    vertices = request.graph.vcount()
-
-    def report(now: Progress) -> None:
-        history.append(now)
-        listener.bounds(vertices, now)
-
-    with ExitStack() as stack:
-        listener = stack.enter_context(listener_for(progress))
-        solver = stack.enter_context(solving(request, Goal(goal), report=report))
-        solver.solve(FollowUp(components, center and goal == "radius"))
-        return _result(request, solver, tolerance, history, path, naming)
-
-
-def _result(
-    request: Request,
-    solver: Solver,
-    tolerance: float,
-    history: list[Progress],
-    with_path: bool,
-    naming: Naming,
-) -> Result:
-    whole, run, weights = solver.whole, solver.run, request.weights
-    pair = solver.proved_pair()
-    path = _path_in_time(solver, *pair) if with_path and pair else None
-    whole.report()
-    lower, upper = whole.lower, whole.upper
-    if weights is not None and weights.integer_typed:
-        lower, upper = weights.integer_bounds(lower, upper)
-    return Result(
-        goal=run.goal.value,
-        mode=request.mode,
-        weighted=weights is not None,
+    settings = Settings(
+        goal=goal,
+        mode=mode,
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
+        cluster=cluster,
         tolerance=tolerance,
-        edges=request.graph.ecount(),
-        timed_out=solver.timed_out,
-        method=run.method if request.method == "auto" else request.method,
-        engine=whole.engine.name,
-        searches=run.searches,
-        seconds=run.seconds,
-        history=history,
-        _pair=pair and request.scope.positions(list(pair)),
-        _path=path and request.scope.positions(path),
-        _naming=naming,
-        _lower=lower,
-        _upper=upper,
-        _origin=whole.engine.origin,
-        _components=solver.components,
-        _scope=request.scope,
-        _inexact=run.inexact,
+        time_limit=time_limit,
+        components=components,
+        center=center,
+        path=path,
+        ids=ids,
     )
-
-
-def _path_in_time(solver: Solver, source: int, target: int) -> list[int] | None:
-    try:
-        return shortest_path(solver, source, target)
-    except OutOfTime:
-        solver.timed_out = True
-        return None
+    return Result.of(g, settings, progress)

@@ -11,14 +11,13 @@ import numpy as np
 
 from extdiam_igraph.graph.arrays import Floats
 from extdiam_igraph.graph.foreign import GraphLike
-from extdiam_igraph.graph.inputs import as_prepared
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.methods.state import Goal
-from extdiam_igraph.run.component import narrowed
+from extdiam_igraph.run.component import request_for
 from extdiam_igraph.run.infinite_edges import pair_only_infinite_edges_join
 from extdiam_igraph.run.paths import shortest_path
 from extdiam_igraph.run.request import Request
-from extdiam_igraph.run.selection import Naming
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.run.solver import solving
 from extdiam_igraph.run.tiny_graphs import (
     as_reported,
@@ -56,9 +55,16 @@ def diameter(
     >>> xd.diameter(igraph.Graph.Lattice([30, 20], circular=False))
     48
     """
-    request, _ = _request(
-        g, weights, default_weight, False, component, _path_mode(directed), method, engine, threads
+    settings = Settings(
+        mode=_path_mode(directed),
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
     )
+    request = request_for(g, settings)
     return _plain(_farthest(request, unconn, "length")[1])
 
 
@@ -83,11 +89,19 @@ def farthest_points(
     >>> xd.farthest_points(igraph.Graph([(0, 1), (1, 2)], directed=True))
     (0, 2, 2.0)
     """
-    request, naming = _request(
-        g, weights, default_weight, ids, component, _path_mode(directed), method, engine, threads
+    settings = Settings(
+        mode=_path_mode(directed),
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
+        ids=ids,
     )
+    request = request_for(g, settings)
     ends, length = _farthest(request, unconn, "ends")
-    source, target = naming.named(request.scope.positions(ends)) if ends else (None, None)
+    source, target = request.naming.named(request.scope.positions(ends)) if ends else (None, None)
     return source, target, length
 
 
@@ -112,11 +126,21 @@ def get_diameter(
     >>> xd.get_diameter(igraph.Graph([(0, 1), (1, 2)], directed=True))
     [0, 1, 2]
     """
-    request, naming = _request(
-        g, weights, default_weight, ids, component, _path_mode(directed), method, engine, threads
+    settings = Settings(
+        mode=_path_mode(directed),
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
+        ids=ids,
     )
+    request = request_for(g, settings)
     path, length = _farthest(request, unconn, "path")
-    return list(naming.named(request.scope.positions(path))) if math.isfinite(length) else []
+    return (
+        list(request.naming.named(request.scope.positions(path))) if math.isfinite(length) else []
+    )
 
 
 def radius(
@@ -138,9 +162,16 @@ def radius(
     >>> xd.radius(igraph.Graph.Lattice([30, 20], circular=False))
     25
     """
-    request, _ = _request(
-        g, weights, default_weight, False, component, mode, method, engine, threads
+    settings = Settings(
+        mode=mode,
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
     )
+    request = request_for(g, settings)
     if igraph_will_do(request):
         return _plain(as_reported(request, ask_igraph(request, "radius", mode=request.mode))[0])
     with solving(request, Goal.RADIUS) as solver:
@@ -185,12 +216,20 @@ def eccentricity(
     >>> xd.eccentricity([("Oslo", "Bergen"), ("Oslo", "Bodø")], mode="all", ids=True)
     {'Oslo': 1.0, 'Bergen': 2.0, 'Bodø': 2.0}
     """
-    request, naming = _request(
-        g, weights, default_weight, ids, component, mode, method, engine, threads
+    settings = Settings(
+        mode=mode,
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
+        ids=ids,
     )
+    request = request_for(g, settings)
     if vertices is None:
-        return naming.each(_eccentricities(request, None).tolist())
-    chosen, single = naming.positions(vertices)
+        return request.naming.each(_eccentricities(request, None).tolist())
+    chosen, single = request.naming.positions(vertices)
     values = _eccentricities(request, chosen).tolist()
     return values[0] if single else values
 
@@ -215,11 +254,19 @@ def center(
     >>> xd.center(igraph.Graph([(0, 1), (1, 2), (2, 3)]))
     [1, 2]
     """
-    request, naming = _request(
-        g, weights, default_weight, ids, component, mode, method, engine, threads
+    settings = Settings(
+        mode=mode,
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
+        ids=ids,
     )
+    request = request_for(g, settings)
     values = _lower_bounds(request, Goal.CENTER)
-    return list(naming.named(_tied(request, values, values.min(initial=math.inf))))
+    return list(request.naming.named(_tied(request, values, values.min(initial=math.inf))))
 
 
 def periphery(
@@ -242,28 +289,19 @@ def periphery(
     >>> xd.periphery(igraph.Graph([(0, 1), (1, 2), (2, 3)]), weights=[0.1, 0.2, 0.3])
     [0, 3]
     """
-    request, naming = _request(
-        g, weights, default_weight, ids, component, mode, method, engine, threads
+    settings = Settings(
+        mode=mode,
+        weights=weights,
+        default_weight=default_weight,
+        component=component,
+        method=method,
+        engine=engine,
+        threads=threads,
+        ids=ids,
     )
+    request = request_for(g, settings)
     values = _lower_bounds(request, Goal.PERIPHERY)
-    return list(naming.named(_tied(request, values, values.max(initial=0))))
-
-
-def _request(
-    g: GraphLike,
-    weights: Any,
-    default: Any,
-    ids: bool | None,
-    component: str,
-    mode: Any,
-    method: str,
-    engine: str,
-    threads: int | None,
-) -> tuple[Request, Naming]:
-    graph = as_prepared(g, weights)
-    naming = Naming(graph, ids)
-    request = Request.check(graph, mode, weights, method, engine, threads, default_weight=default)
-    return narrowed(request, component), naming
+    return list(request.naming.named(_tied(request, values, values.max(initial=0))))
 
 
 def _path_mode(directed: bool) -> str:
@@ -323,8 +361,7 @@ def _lower_bounds(request: Request, goal: Goal, chosen: list[int] | None = None)
 
 
 def _tied(request: Request, values: Floats, extreme: float) -> list[int]:
-    inexact = request.weights is not None and request.weights.inexact
-    tied = np.flatnonzero(tied_with(values, extreme, inexact))
+    tied = np.flatnonzero(tied_with(values, extreme, request.inexact))
     return list(request.scope.positions(tied).tolist())
 
 

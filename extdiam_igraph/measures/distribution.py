@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 import math
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from extdiam_igraph.engines.tally import Tally
 from extdiam_igraph.graph.arrays import Indices, Lengths
-from extdiam_igraph.measures import display
-from extdiam_igraph.measures.histogram import Bin, histogram
-from extdiam_igraph.run.request import check_count
+from extdiam_igraph.measures import notebook
+from extdiam_igraph.measures.histogram import BARS, Bin, histogram
+from extdiam_igraph.measures.interval import relative_margins
+from extdiam_igraph.measures.measured import Column, Measured, Summary
+from extdiam_igraph.measures.wording import Outline, Row, counted, graph_text, number, short
+from extdiam_igraph.run.all_sources import surveying
+from extdiam_igraph.run.request import Request
+from extdiam_igraph.run.settings import Settings, check_count
 
 if TYPE_CHECKING:
     import pyarrow as pa
+    from matplotlib.figure import Figure
 
 _EFFECTIVE_SHARE = Fraction(9, 10)
+#: In an outline hops have a bin each, and weighted distances share about this many.
+_WEIGHTED_BINS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Distribution:
+class Distribution(Measured):
     """The distances between the connected pairs of distinct vertices.
 
     Pairs are ordered if direction is followed, and unordered if not, as igraph counts them.
@@ -54,6 +66,37 @@ class Distribution:
     seconds: float
     #: The ordered pairs from the sources that lie within each of `distances`.
     _within: Indices = field(kw_only=True)
+
+    @classmethod
+    def compute(cls, request: Request) -> Self:
+        settings, n = request.settings, request.graph.vcount()
+        wanted = min(n, settings.samples or n)
+        is_drawn = wanted < n or (settings.time_limit is not None and n > 0)
+        report = partial(request.listener.searches, not is_drawn)
+        with surveying(request, settings.samples, report) as survey:
+            if is_drawn:
+                tally = survey.count_drawn(wanted, settings.seed)
+            else:
+                tally = survey.count_all(with_histogram=True)
+        sources, mean = tally.sources.size if is_drawn else n, survey.mean(tally)
+        return cls(
+            mean=mean,
+            mean_interval=None
+            if math.isnan(mean)
+            else _interval(request, tally, mean, sources == n),
+            distances=_reported(request, tally.histogram.longest),
+            sources=sources,
+            vertices=n,
+            edges=request.graph.ecount(),
+            scope=request.scope.name,
+            graph_vertices=request.scope.whole_count,
+            mode=request.mode,
+            weighted=request.weights is not None,
+            timed_out=sources < wanted,
+            engine=survey.engine.name,
+            seconds=time.perf_counter() - request.started,
+            _within=tally.histogram.pairs.cumsum(),
+        )
 
     @property
     def exact(self) -> bool:
@@ -103,20 +146,130 @@ class Distribution:
         columns = self.distances, self.pairs, self.within
         return pa.Table.from_arrays([*map(as_arrow, columns)], ["distance", "pairs", "within"])
 
+    def findings(self) -> dict[str, Any]:
+        bins = self.histogram(_WEIGHTED_BINS if self.weighted else self.vertices + 2)
+        return {
+            "mean_distance": self.mean if bins else None,
+            "mean_interval": self.mean_interval,
+            "effective_diameter": self.effective_diameter,
+            "connected_pairs": self.connected_pairs,
+            "unconnected_pairs": self.unconnected_pairs,
+            "sources": self.sources,
+            "histogram": [{"start": a, "stop": b, "pairs": size} for a, b, size in bins],
+            "goal": "distances",
+        }
+
+    def summary(self) -> Summary:
+        outline = self.outline()
+        if self.exact:
+            basis = "every source; exact"
+        else:
+            ending = "stopped by the time limit" if self.timed_out else "estimated"
+            basis = f"{counted(self.sources, 'source')} drawn at random; {ending}"
+        rows = [
+            ("Graph", graph_text(outline)),
+            *_answer_rows(outline),
+            ("Method", f"the {self.engine} engine, {basis}"),
+        ]
+        title = "Pairs by distance" if self.exact else "Pairs by distance, estimated"
+        return Summary(rows, "Mean distance", title, self.histogram(BARS))
+
+    @staticmethod
+    def answer(outline: Outline) -> str:
+        return str(outline["mean_distance"]).lower()
+
+    @classmethod
+    def columns(cls, settings: Settings) -> list[Column]:
+        columns = [Column("mean", 10, lambda outline: short(outline["mean_distance"]))]
+        if settings.samples or settings.time_limit is not None:
+            columns.append(Column("95% interval", 20, _interval_cell))
+        return [*columns, Column("effective diameter", 18, _effective_diameter_cell)]
+
+    def draw(self, figure: Figure, name: str, unit: str) -> None:
+        from extdiam_igraph.measures.distribution_plot import draw_pairs, draw_share
+        from extdiam_igraph.measures.drawing import BINS, entitle, legend_above
+
+        outline, effective = self.outline(), self.effective_diameter
+        if effective is None:
+            entitle(figure, f"{name}: no connected pair was found", graph_text(outline))
+            return
+        answers = f"mean distance {_mean_text(outline)}, effective diameter {number(effective)}"
+        basis = "" if self.exact else f"; estimated from {counted(self.sources, 'source')}"
+        entitle(figure, f"{name}: {answers}", graph_text(outline) + basis)
+        pairs, share = figure.subplots(1, 2, sharex=True)
+        draw_pairs(pairs, self.histogram(BINS), outline)
+        draw_share(share, self.distances, self.within, effective)
+        for axes in pairs, share:
+            axes.set_xlabel(unit)
+            legend_above(axes)
+
     def __repr__(self) -> str:
-        return display.line("Distribution", self._facts())
+        return notebook.line("Distribution", self._facts())
 
     def _repr_html_(self) -> str:
         heading = "distance", "pairs" if self.exact else "pairs, estimated"
-        return display.table(self._facts(), heading, self.histogram(display.BARS))
+        return notebook.table(self._facts(), heading, self.histogram(BARS))
 
     def _facts(self) -> dict[str, str]:
         mean = "none" if self.mean_interval is None else f"{self.mean:.6g}"
         if self.mean_interval is not None and not self.exact:
             mean += " (95%: {:.6g} to {:.6g})".format(*self.mean_interval)
         return {
-            "vertices": display.vertices_kept(self),
+            "vertices": notebook.vertices_kept(self.outline()),
             "mean": mean,
             "effective diameter": str(self.effective_diameter).lower(),
             "result": "exact" if self.exact else f"estimated from {self.sources:,} sources",
         }
+
+
+def _interval(request: Request, tally: Tally, mean: float, exact: bool) -> tuple[float, float]:
+    """Where the sample says too little, this is all that the mean could be."""
+    if exact:
+        return mean, mean
+    n, weights = request.graph.vcount(), request.weights
+    least, most = (1, n - 1) if weights is None else (0, weights.total)
+    if not mean:
+        return float(least), float(most)
+    below, above = relative_margins(tally, n, mean)
+    return float(max(least, mean * (1 - below))), float(min(most, mean * (1 + above)))
+
+
+def _reported(request: Request, distances: Any) -> Any:
+    weights = request.weights
+    if weights is None:
+        return distances
+    weights.check_exact(distances.max(initial=0))
+    lengths = weights.reported(distances.astype(np.float64))
+    return lengths.astype(np.int64) if weights.integer_typed else lengths
+
+
+def _mean_text(outline: Outline) -> str:
+    mean = short(outline["mean_distance"])
+    if outline["exact"] or outline["mean_interval"] is None:
+        return mean
+    return "{} (95% interval {} to {})".format(mean, *map(short, outline["mean_interval"]))
+
+
+def _answer_rows(outline: Outline) -> Iterator[Row]:
+    if outline["mean_distance"] is None:
+        why = "no path joins two vertices" if outline["exact"] else "no connected pair was found"
+        yield "Mean distance", f"none, as {why}"
+        return
+    about = "" if outline["exact"] else "about "
+    kind = "pair" if outline["mode"] == "all" else "ordered pair"
+    pairs = f"{about}{counted(outline['connected_pairs'], kind)}"
+    if apart := outline["unconnected_pairs"]:
+        pairs += f"; {about}{apart:,} more have no path, and are left out"
+    yield "Connected", pairs
+    yield "Mean distance", _mean_text(outline)
+    within = "90% of the connected pairs are at most this far apart"
+    yield "Effective diameter", f"{about}{number(outline['effective_diameter'])}; {within}"
+
+
+def _interval_cell(outline: Outline) -> str:
+    return " to ".join(dict.fromkeys(map(short, outline["mean_interval"] or [None])))
+
+
+def _effective_diameter_cell(outline: Outline) -> str:
+    distance = outline["effective_diameter"]
+    return "none" if distance is None else number(distance)

@@ -7,6 +7,9 @@ import numpy as np
 
 from extdiam_igraph.graph.arrays import Indices, Lengths
 
+#: The most rows of a histogram in a terminal or a notebook.
+BARS = 20
+
 
 class Bin(NamedTuple):
     """How many lengths are at least `start` and less than `stop`."""

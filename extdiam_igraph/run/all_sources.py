@@ -84,6 +84,14 @@ class Survey:
                 tally = Tally.merged([tally, self._search(sample, no_leaves, how)])
         return tally
 
+    def mean(self, tally: Tally) -> float:
+        """The mean distance, or NaN. `fsum` rounds once, so the order of the sums does not show."""
+        pairs, weights = int(tally.reached.sum()), self.request.weights
+        if not pairs:
+            return math.nan
+        mean = math.fsum(tally.sums) / pairs / self.scale
+        return mean if weights is None else weights.reported(np.array([mean])).item()
+
     def _counting(self, with_histogram: bool) -> Counting:
         weights = self.request.weights
         bins = _bins_for(weights) if weights is not None and with_histogram else None
@@ -91,7 +99,7 @@ class Survey:
 
     def _samples(self, sources: Indices) -> Iterator[Indices]:
         """`sources` in growing runs. Each is sorted, so one that the limit cuts short is lost."""
-        run, limit = self.solver.run, self.request.time_limit
+        run, limit = self.solver.run, self.request.settings.time_limit
         if limit is None:
             yield sources
             return
@@ -121,7 +129,7 @@ class Survey:
 
     def _advance(self, searches: int) -> None:
         """The first round may have waited for a compile, and sets no pace."""
-        now, limit, left = self.solver.run.seconds, self.request.time_limit, None
+        now, limit, left = self.solver.run.seconds, self.request.settings.time_limit, None
         self._done += searches
         if self._paced_from is None:
             self._paced_from = now, self._done

@@ -7,26 +7,25 @@ import numpy as np
 
 from extdiam_igraph.graph.arrays import Mask
 from extdiam_igraph.graph.components.subgraph import subgraph
+from extdiam_igraph.graph.foreign import GraphLike
 from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.methods.state import Goal
-from extdiam_igraph.run.request import Request, check_choice
+from extdiam_igraph.run.request import Request
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.run.solver import solving
+from extdiam_igraph.runtime.progress import Listener
 
-COMPONENTS = ("all", "largest", "largest-strong")
 
-
-def narrowed(request: Request, component: str) -> Request:
-    """The same request about that component alone. Its `scope` leads back to the whole graph."""
-    check_choice("component", component, COMPONENTS)
-    if isinstance(request.graph, PartitionedGraph):
-        request.graph.check_request(component=component)
-    scope = replace(request.scope, name=component)
+def request_for(g: GraphLike, settings: Settings, listener: Listener | None = None) -> Request:
+    """A request about the component that the settings name. Its `scope` leads back to `g`."""
+    request = Request.of_whole_graph(g, settings, listener or Listener())
+    component = settings.component
     if component == "all" or not request.graph.vcount():
-        return replace(request, scope=scope)
+        return request
     inside = _largest(request, component == "largest-strong" and request.graph.is_directed())
     if inside.all():
-        return replace(request, scope=scope)
+        return request
     graph: PreparedGraph
     if isinstance(request.graph, PartitionedGraph):
         graph, weights = request.graph._part(inside), None
@@ -38,7 +37,7 @@ def narrowed(request: Request, component: str) -> Request:
         graph=graph,
         weights=weights,
         tolerance=request.tolerance if inexact else math.floor(request.tolerance),
-        scope=replace(scope, kept=np.flatnonzero(inside).astype(np.int32)),
+        scope=replace(request.scope, kept=np.flatnonzero(inside).astype(np.int32)),
     )
 
 

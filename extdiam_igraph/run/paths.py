@@ -5,6 +5,7 @@ import numpy as np
 from extdiam_igraph.graph.arrays import Floats, Ints, Lengths
 from extdiam_igraph.jit import kernel
 from extdiam_igraph.run.solver import Solver
+from extdiam_igraph.runtime.workers import OutOfTime
 
 
 def shortest_path(solver: Solver, source: int, target: int) -> list[int]:
@@ -19,6 +20,15 @@ def shortest_path(solver: Solver, source: int, target: int) -> list[int]:
     parents, queue = np.full(engine.n, -1, np.int32), np.empty(engine.n, np.int32)
     size = _trace(adjacency.offsets, adjacency.neighbors, weights, row, start, end, parents, queue)
     return list(engine.origin[queue[:size][::-1]].tolist())
+
+
+def path_in_time(solver: Solver, source: int, target: int) -> list[int] | None:
+    """That path, or None if the time limit passes first."""
+    try:
+        return shortest_path(solver, source, target)
+    except OutOfTime:
+        solver.timed_out = True
+        return None
 
 
 @kernel

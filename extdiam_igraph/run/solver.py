@@ -50,12 +50,12 @@ class Solver:
         outgrown = True
         try:
             with suppress(Outgrown):
-                plan(self.whole, self.components, self._request.method)
+                plan(self.whole, self.components, self._request.settings.method)
                 outgrown = False
             # Outside the handler, whose traceback would keep all that the methods held.
             if outgrown:
                 self._move_to_compiled()
-                plan(self.whole, self.components, self._request.method)
+                plan(self.whole, self.components, self._request.settings.method)
         except OutOfTime:
             self._give_up()
         self._round_off()
@@ -126,9 +126,9 @@ class Solver:
 
     def _first_allowance(self) -> Allowance | None:
         request = self._request
-        if request.engine == "igraph":
+        if request.settings.engine == "igraph":
             return Allowance(math.inf)
-        if request.engine == "compiled" or request.cluster is not None:
+        if request.settings.engine == "compiled" or request.settings.cluster is not None:
             if jit.is_disabled():
                 raise InputError(
                     "NUMBA_DISABLE_JIT is set, so there is no compiled engine. Unset it, or use "
@@ -154,17 +154,17 @@ class Solver:
 
         request = self._request
         searches_many = outgrown or (self.run.goal is Goal.ECCENTRICITY and self._wanted is None)
-        lazy = not searches_many or request.time_limit is not None
+        lazy = not searches_many or request.settings.time_limit is not None
         layout = request.graph._layout(request.mode, request.weights, lazy=lazy)
         if not layout.is_local:
             patience = costs.searches_worth_renumbering(layout.forward.n, layout.forward.arcs)
-            if request.time_limit is not None and request.time_limit < patience:
+            if request.settings.time_limit is not None and request.settings.time_limit < patience:
                 patience = math.inf
             elif searches_many:
                 request.graph._localize()
                 layout, patience = request.graph._layout(request.mode, None), math.inf
             self._allowance = Allowance(patience)
-        return CompiledEngine(layout, self.run.workers, request.cluster, self._allowance)
+        return CompiledEngine(layout, self.run.workers, request.settings.cluster, self._allowance)
 
     def _start_on(self, engine: Engine) -> None:
         """Begin with the bounds that the sizes of the components give."""
@@ -253,10 +253,11 @@ def solving(
     report: Callable[[Progress], None] | None = None,
 ) -> Iterator[Solver]:
     """A solver whose threads end with the block, however that ends."""
-    workers = Workers(request.threads, request.time_limit)
-    inexact = request.weights is not None and request.weights.inexact
+    workers = Workers(request.settings.threads, request.settings.time_limit)
     try:
-        with limited_to(request.threads):
-            yield Solver(request, Run(goal, workers, request.tolerance, inexact, report), wanted)
+        with limited_to(request.settings.threads):
+            yield Solver(
+                request, Run(goal, workers, request.tolerance, request.inexact, report), wanted
+            )
     finally:
         workers.close()

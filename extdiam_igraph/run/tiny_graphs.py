@@ -13,7 +13,11 @@ from extdiam_igraph.run.request import Request
 
 def igraph_will_do(request: Request, vertices: list[int] | None = None) -> bool:
     graph, weights = request.graph, request.weights
-    if graph._native is None or request.method != "auto" or request.engine == "compiled":
+    if (
+        graph._native is None
+        or request.settings.method != "auto"
+        or request.settings.engine == "compiled"
+    ):
         return False
     if weights is not None and weights.total >= 10**SIGNIFICANT_DIGITS:
         return False  # Such sums need the checks of the full path.

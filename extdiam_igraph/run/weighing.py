@@ -20,8 +20,6 @@ def weighed(
 ) -> tuple[PreparedGraph, Weights | None]:
     """The checked weights, and the graph without the edges that a function hides."""
     if weights is None:
-        if default is not None:
-            raise InputError("default_weight= fills the gaps in weights=. Give that too.")
         return graph, None
     if callable(weights):
         graph, weights = _by_function(graph, weights)

@@ -15,7 +15,7 @@ from extdiam_igraph import jit
 from extdiam_igraph.cli.options import FLAGS
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.graph.build import streaming
-from extdiam_igraph.run import request
+from extdiam_igraph.run import settings
 from extdiam_igraph.runtime import memory
 from tests.cli.running import path_graph, write_edges
 
@@ -115,8 +115,8 @@ def test_the_flags_for_text_reach_the_reader(extdiam):
 def test_the_flags_match_the_connectors_the_core_and_the_manual():
     connectors = {field.name for kind in (TableOptions, Neo4jOptions) for field in fields(kind)}
     assert connectors - FLAGS.keys() == {"username", "password"}
-    assert set(FLAGS["method"].choices) == set(request.METHODS)
-    assert set(FLAGS["engine"].choices) == set(request.ENGINES)
+    assert set(FLAGS["method"].choices) == set(settings.METHODS)
+    assert set(FLAGS["engine"].choices) == set(settings.ENGINES)
     assert [f.names[0] for f in FLAGS.values() if f"`{f.names[0]}" not in MANUAL.read_text()] == []
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
@@ -15,12 +15,25 @@ from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.components.subgraph import Scope
 from extdiam_igraph.graph.foreign import GraphLike, is_igraph, is_networkx
 from extdiam_igraph.graph.weights import tied_with
-from extdiam_igraph.measures import display
+from extdiam_igraph.measures import notebook
+from extdiam_igraph.measures.eccentricity import description
+from extdiam_igraph.measures.eccentricity.united import own_outlines
+from extdiam_igraph.measures.histogram import BARS, Bin, histogram
+from extdiam_igraph.measures.measured import Column, Measured, Summary
+from extdiam_igraph.measures.side_by_side import own_components
+from extdiam_igraph.measures.wording import SAMPLE_IDS, Outline, jsonable, span
+from extdiam_igraph.methods.state import Goal
+from extdiam_igraph.run.follow_up import FollowUp
+from extdiam_igraph.run.paths import path_in_time
+from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.selection import Naming
+from extdiam_igraph.run.settings import Settings
+from extdiam_igraph.run.solver import solving
 from extdiam_igraph.runtime.progress import Progress
 
 if TYPE_CHECKING:
     import pyarrow as pa
+    from matplotlib.figure import Figure
 
 Bounds: TypeAlias = tuple[float, float]
 #: An array of positions, or with `ids=True` a list of ids. None where the bounds do not tell.
@@ -57,7 +70,7 @@ class ComponentSummary:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Measured):
     """Bounds on every eccentricity, and what follows from them.
 
     Arrays have one value for each of `indices`. Vertices are positions in the graph, or with
@@ -72,6 +85,13 @@ class Result:
     history : list of Progress
         How the bounds closed.
     """
+
+    ESTIMATES: ClassVar[str] = "bounds"
+    PROPERTIES: ClassVar[Mapping[str, str]] = {
+        "eccentricity": "",
+        "lower": "_lower",
+        "upper": "_upper",
+    }
 
     goal: str
     mode: str
@@ -94,6 +114,50 @@ class Result:
     _components: Components = field(kw_only=True)
     _scope: Scope = field(kw_only=True)
     _inexact: bool = field(kw_only=True)
+    _wants_path: bool = field(kw_only=True)
+
+    @classmethod
+    def compute(cls, request: Request) -> Self:
+        settings, weights, scope = request.settings, request.weights, request.scope
+        history: list[Progress] = []
+
+        def report(now: Progress) -> None:
+            history.append(now)
+            request.listener.bounds(request.graph.vcount(), now)
+
+        with solving(request, Goal(settings.goal), report=report) as solver:
+            solver.solve(
+                FollowUp(settings.components, settings.center and settings.goal == "radius")
+            )
+            whole, run, pair = solver.whole, solver.run, solver.proved_pair()
+            path = path_in_time(solver, *pair) if settings.path and pair else None
+            whole.report()
+            lower, upper = whole.lower, whole.upper
+            if weights is not None and weights.integer_typed:
+                lower, upper = weights.integer_bounds(lower, upper)
+            return cls(
+                goal=settings.goal,
+                mode=request.mode,
+                weighted=weights is not None,
+                tolerance=settings.tolerance,
+                edges=request.graph.ecount(),
+                timed_out=solver.timed_out,
+                method=run.method if settings.method == "auto" else settings.method,
+                engine=whole.engine.name,
+                searches=run.searches,
+                seconds=run.seconds,
+                history=history,
+                _pair=pair and scope.positions(list(pair)),
+                _path=path and scope.positions(path),
+                _naming=request.naming,
+                _lower=lower,
+                _upper=upper,
+                _origin=whole.engine.origin,
+                _components=solver.components,
+                _scope=scope,
+                _inexact=run.inexact,
+                _wants_path=settings.path,
+            )
 
     @cached_property
     def lower(self) -> Lengths:
@@ -264,11 +328,109 @@ class Result:
         _set_attribute(g, f"{name}_lower", self._listed(self.lower) if estimated else None)
         _set_attribute(g, f"{name}_upper", self._listed(self.upper) if estimated else None)
 
+    def findings(self) -> dict[str, Any]:
+        largest = self.largest_component
+        return {
+            "components": self.components,
+            **_extremes(self),
+            "largest_component": largest and {"vertices": largest.vertices, **_extremes(largest)},
+            "goal": self.goal,
+            "tolerance": self.tolerance,
+            "method": self.method,
+            "searches": int(self.searches),
+        }
+
+    def details(self) -> dict[str, Any]:
+        details = self.outline() | {"diametral_pair": self._json_ids(self._pair)}
+        if self._wants_path:
+            details["diametral_path"] = self._json_ids(self._path)
+        details |= self._members(self) | {"histogram": None}
+        if self.goal == "eccentricity":
+            bars = self._bars()
+            details["histogram"] = [{"start": a, "stop": b, "vertices": n} for a, b, n in bars]
+        if self.largest_component is not None:
+            details["largest_component"] |= self._members(self.largest_component)
+        return details
+
+    def summary(self) -> Summary:
+        return Summary(
+            description.summary_rows(self.details()),
+            emphasis="Components" if self.components > 1 else self.goal.capitalize(),
+            title=f"Vertices by {'eccentricity' if self.exact else 'lower bound on eccentricity'}",
+            bins=self._bars(),
+        )
+
+    @staticmethod
+    def answer(outline: Outline) -> str | None:
+        return None if outline["goal"] == "eccentricity" else description.bare_answer(outline)
+
+    @classmethod
+    def columns(cls, settings: Settings) -> list[Column]:
+        names = ["diameter", "radius"] if settings.goal == "eccentricity" else [settings.goal]
+        return list(map(_column, names))
+
+    def table(self, name: str) -> pa.Table:
+        return self.component_table() if name == "components" else self.to_arrow()
+
+    def node_properties(self) -> pa.Table:
+        table, is_exact = super().node_properties(), np.array_equal(self._lower, self._upper)
+        return table.drop_columns(["lower", "upper"]) if is_exact else table
+
+    def draw(self, figure: Figure, name: str, unit: str) -> None:
+        from extdiam_igraph.measures.drawing import entitle
+        from extdiam_igraph.measures.eccentricity.bounds_plot import draw_bounds
+
+        if not self.vertices:
+            figure.suptitle(f"{name}: no vertices")
+            return
+        entitle(figure, *description.title_lines(self.details(), name))
+        draw_bounds(figure, self.lower, self.component, self.history, exact=self.exact, unit=unit)
+
+    @classmethod
+    def can_unite(cls, settings: Settings, tables: Collection[str]) -> bool:
+        # Estimates depend on the searches made, and a method that is asked for must be used.
+        if settings.tolerance or settings.method not in ("auto", "exhaustive"):
+            return False
+        return not settings.path and settings.component == "all" and "components" not in tables
+
+    @classmethod
+    def of_union(
+        cls, graph: GraphLike, owner: Indices, edge_counts: Indices, settings: Settings
+    ) -> tuple[list[dict[str, Any]], pa.Table]:
+        swept = replace(settings, goal="eccentricity", method="exhaustive", time_limit=None)
+        union = cls.of(graph, swept)
+        own = own_components(union.component, owner)
+        outlines = own_outlines(
+            union.outline() | {"goal": settings.goal},
+            union.lower,
+            component=union.component,
+            own_component=own,
+            owner=owner,
+            edge_counts=edge_counts,
+        )
+        return outlines, union.to_arrow().drop_columns("component").append_column(
+            "component", [own]
+        )
+
     def __repr__(self) -> str:
-        return display.result_text(self)
+        return notebook.line("Result", description.line_facts(self.outline()))
 
     def _repr_html_(self) -> str:
-        return display.result_html(self)
+        heading = "eccentricity" if self.exact else "lower bound", "vertices"
+        return notebook.table(description.notebook_facts(self.details()), heading, self._bars())
+
+    def _bars(self) -> list[Bin]:
+        return histogram(self.lower, BARS) if self.goal == "eccentricity" else []
+
+    def _members(self, of: Result | ComponentSummary) -> dict[str, Any]:
+        """The size of the centre and of the periphery, and a few of their ids."""
+        return {
+            name: None if at is None else {"count": at.size, "ids": self._json_ids(at[:SAMPLE_IDS])}
+            for name, at in (("center", of._center), ("periphery", of._periphery))
+        }
+
+    def _json_ids(self, positions: Iterable[int] | None) -> list[Any] | None:
+        return None if positions is None else list(map(jsonable, self._naming.ids_of(positions)))
 
     @cached_property
     def _center(self) -> Indices | None:
@@ -310,6 +472,19 @@ class Result:
         if not np.array_equal(certain, tied_with(outer[members], extreme, self._inexact)):
             return None
         return np.asarray(self._scope.positions(np.sort(self._origin[members][certain])))
+
+
+def _extremes(of: Result | ComponentSummary) -> dict[str, Any]:
+    names = ("diameter", "radius", "diameter_bounds", "radius_bounds")
+    return {name: getattr(of, name) for name in names}
+
+
+def _column(extreme: str) -> Column:
+    def cell(outline: Outline) -> str:
+        bounds = outline[f"{extreme}_bounds"]
+        return "none" if bounds is None else span(bounds)
+
+    return Column(extreme, 9, cell)
 
 
 def _proved(bounds: Bounds | None) -> float | None:
