@@ -28,6 +28,7 @@ from benchmarks.released import COMMIT
 _CAP = 120
 #: The vertices of a generated graph whose answers SciPy checks.
 _CHECKED = 8
+_LARGE_EDGES = 10_000_000
 
 
 def game_map(side: int, diagonals: bool, seed: int = 0) -> Graph:
@@ -140,11 +141,13 @@ def _job(name: str, goal: str, mode: str, weighted: bool = False) -> Job:
         rows = _scipy_search(graph, None)(some)
         known = rows.max(axis=1, where=rows < np.inf, initial=0)
 
-    def is_right(answer: Any) -> Any:
-        exact, _, lower, upper = answer
-        return exact and (lower[some] <= known).all() and (known <= upper[some]).all()
+    setup = partial(_setup, graph, weights if weighted else None, goal, mode)
+    return Job(setup, partial(_holds, some, known))
 
-    return Job(partial(_setup, graph, weights if weighted else None, goal, mode), is_right)
+
+def _holds(vertices: Any, known: Any, answer: Any) -> Any:
+    exact, _, lower, upper = answer
+    return exact and (lower[vertices] <= known).all() and (known <= upper[vertices]).all()
 
 
 def _compare(title: str, rows: list[tuple[str, str, str]]) -> None:
@@ -188,8 +191,27 @@ def weighted() -> None:
     )
 
 
+def _large_graphs(edges: int) -> dict[str, Callable[[], Graph]]:
+    return {
+        "skewed random ends": partial(skewed, edges // 20, edges, 2),
+        "uniform random ends": partial(skewed, edges // 100, edges, 1),
+        "power of a cycle": partial(classes.cycle_power, edges // 250, 250),
+    }
+
+
+def _large_job(make: Callable[[], Graph]) -> Job:
+    """No answer is known, so the bounds are checked by plain searches from a sample."""
+    import extdiam_igraph as xd
+
+    n, edges = graph = make()
+    some = np.linspace(0, n - 1, _CHECKED).astype(int)
+    prepared = xd.PreparedGraph.from_indices(n, *edges.T)
+    known = xd.eccentricity(prepared, some.tolist(), "all", method="exhaustive")
+    return Job(partial(_setup, graph, None, "diameter", "all"), partial(_holds, some, known))
+
+
 def jobs() -> Jobs:
-    """The rows of `targets`, `weighted` and `others`, but for those that `peers` has."""
+    """The rows of every table, but for those that `peers` has."""
     rows = [row for row in _TARGETS if row[0] != "mesh-mdual"] + _others([*CLASSES, "power-grid"])
     found: Jobs = {
         f"hard: {' '.join(row)}": partial(_job, *row) for row in rows if _is_at_hand(row[0])
@@ -197,6 +219,8 @@ def jobs() -> Jobs:
     if _is_at_hand("mesh-igea"):
         job = partial(_job, "mesh-igea", "eccentricity", "all", weighted=True)
         found["hard: mesh-igea eccentricity all, weighted"] = job
+    for name, make in _large_graphs(_LARGE_EDGES).items():
+        found[f"large: {name}"] = partial(_large_job, make)
     return found
 
 
@@ -218,12 +242,7 @@ def paper(edges: int) -> None:
 
     columns = ["graph", "edges", "goal", "time", "searches", "by", "not in bounding"]
     print_header("The paper's share where it settles nothing", columns)
-    graphs = {
-        "skewed random ends": partial(skewed, edges // 20, edges, 2),
-        "uniform random ends": partial(skewed, edges // 100, edges, 1),
-        "power of a cycle": partial(classes.cycle_power, edges // 250, 250),
-    }
-    for name, make in graphs.items():
+    for name, make in _large_graphs(edges).items():
         n, ends = make()
         graph = xd.PreparedGraph.from_indices(n, ends[:, 0], ends[:, 1])
         xd.analyze(graph, time_limit=1)
@@ -241,7 +260,7 @@ def paper(edges: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help="targets, weighted, paper; or others, if named")
-    parser.add_argument("--edges", type=int, default=10_000_000, help="for the table 'paper'")
+    parser.add_argument("--edges", type=int, default=_LARGE_EDGES, help="for the table 'paper'")
     given = parser.parse_args()
     tables: dict[str, Callable[[], None]] = {
         "targets": targets,

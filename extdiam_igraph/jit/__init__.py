@@ -29,8 +29,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 interpreter_budget: float = 100_000
 #: Whether a compile is announced on a terminal.
 announce_compiles = True
-#: With this share of that budget spent, it is worth loading the linker for stored code.
-_STORED_SHARE = 0.1
+#: Stored code is worth loading once this share of that budget is spent, if the linker must be
+#: imported for it.
+_SHARE_TO_IMPORT_LINKER = 0.1
+#: The same once the linker is there, when a kernel loads in under a millisecond.
+_SHARE_TO_LINK = 0.001
 #: A kernel given this many array elements may run for a noticeable part of a second.
 _LONG_CALL = 12_000_000
 
@@ -39,7 +42,7 @@ _linked = False
 _check: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
 
 
-class _Later:
+class _LazyModule:
     """A module that is imported when a compile first needs it."""
 
     def __init__(self, name: str) -> None:
@@ -52,9 +55,9 @@ class _Later:
 
 
 #: For the bodies of intrinsics.
-ir: Any = _Later("llvmlite.ir")
-types: Any = _Later("numba.types")
-cgutils: Any = _Later("numba.core.cgutils")
+ir: Any = _LazyModule("llvmlite.ir")
+types: Any = _LazyModule("numba.types")
+cgutils: Any = _LazyModule("numba.core.cgutils")
 
 
 def compiled(function: Function) -> Function:
@@ -106,6 +109,8 @@ def is_ready(function: Any) -> bool:
 
 
 class _Intrinsic:
+    """Code that only compiled functions can call."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
         self._function = function
@@ -122,6 +127,8 @@ class _Intrinsic:
 
 
 class _Helper(_Intrinsic):
+    """A function that compiled code calls as compiled code, and Python as Python."""
+
     @functools.cached_property
     def _dispatcher(self) -> Any:
         from extdiam_igraph.jit.compiler import dispatcher
@@ -137,6 +144,8 @@ class _Helper(_Intrinsic):
 
 
 class _Compiled(_Helper):
+    """A function that Python calls as machine code, of which each signature has a version."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._versions: dict[Signature, Callable[..., Any]] = {}
@@ -151,7 +160,8 @@ class _Compiled(_Helper):
 
     def __call__(self, *arguments: Any) -> Any:
         signature, flat = flatten(arguments)
-        return (self._versions.get(signature) or self._load(signature))(arguments, flat)
+        version = self._versions.get(signature) or self._load(signature)
+        return version(arguments, flat)
 
     def _load(self, signature: Signature) -> Callable[..., Any]:
         global _linked
@@ -185,24 +195,37 @@ class _Compiled(_Helper):
 
 
 class _Kernel(_Compiled):
+    """A function that Python calls as Python until it has been given enough work."""
+
     _elements_seen = 0
 
     def __call__(self, *arguments: Any) -> Any:
-        elements = sum(a.size for a in arguments if isinstance(a, np.ndarray))
+        elements = _count_elements(arguments)
         self._elements_seen += elements
-        if not self._pays():
+        if not self._machine_code_pays():
             return self._function(*arguments)
         if elements < _LONG_CALL:
             return super().__call__(*arguments)
         # Compiled code does not see Ctrl-C, so a long call goes to a thread that can be abandoned.
         return call_aside(functools.partial(super().__call__, *arguments), _check.get())
 
-    def _pays(self) -> bool:
+    def _machine_code_pays(self) -> bool:
         if self._elements_seen >= interpreter_budget:
             return bool(self._versions) or not is_disabled()
-        share = _STORED_SHARE**3 if _linked else _STORED_SHARE
+        share = _SHARE_TO_LINK if _linked else _SHARE_TO_IMPORT_LINKER
         due = self._elements_seen >= share * interpreter_budget
         return due and is_ready(self) and not is_disabled()
+
+
+def _count_elements(arguments: tuple[Any, ...]) -> int:
+    """Of the arrays among `arguments`, and in the tuples among them."""
+    count = 0
+    for argument in arguments:
+        if isinstance(argument, np.ndarray):
+            count += argument.size
+        elif isinstance(argument, tuple):
+            count += _count_elements(argument)
+    return count
 
 
 @intrinsic

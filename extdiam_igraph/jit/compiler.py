@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 
 from extdiam_igraph.jit import linker
-from extdiam_igraph.jit.signatures import Signature, digest, is_tuple, leaves
+from extdiam_igraph.jit.signatures import Signature, digest, is_array, is_tuple, leaves
 
 _BYTES, _WORD = ir.IntType(8).as_pointer(), ir.IntType(64)
 #: What stored code may call: every process that runs Python has these.
@@ -73,9 +73,11 @@ def _numba_type(entry: Any) -> Any:
     if entry is None:
         return types.none
     if is_tuple(entry):
-        return types.BaseTuple.from_types(list(map(_numba_type, entry[1])), entry[0])
-    if isinstance(entry, tuple):
-        return types.Array(numba.from_dtype(entry[0]), entry[1], "C" if entry[2] else "A")
+        tuple_class, members = entry
+        return types.BaseTuple.from_types(list(map(_numba_type, members)), tuple_class)
+    if is_array(entry):
+        dtype, dimensions, contiguous = entry
+        return types.Array(numba.from_dtype(dtype), dimensions, "C" if contiguous else "A")
     return numba.from_dtype(np.dtype(entry))
 
 
@@ -87,10 +89,7 @@ def _entry(compiled: Any, signature: Signature, symbol: str) -> tuple[Any, str]:
     context, kinds = compiled.target_context, compiled.signature.args
     returned = compiled.signature.return_type
     widened = _widened(returned)
-    passed = [
-        _BYTES if isinstance(entry, tuple) else ir.DoubleType() if entry is np.float64 else _WORD
-        for entry in leaves(signature)
-    ]
+    passed = [_passed_as(entry) for entry in leaves(signature)]
     module = context.create_module(symbol)
     entry = ir.Function(module, ir.FunctionType(ir.IntType(32), [_BYTES, *passed]), symbol)
     builder, given = ir.IRBuilder(entry.append_basic_block()), iter(entry.args[1:])
@@ -105,7 +104,14 @@ def _entry(compiled: Any, signature: Signature, symbol: str) -> tuple[Any, str]:
     return module, str(widened)
 
 
+def _passed_as(entry: Any) -> Any:
+    if is_array(entry):
+        return _BYTES
+    return ir.DoubleType() if entry is np.float64 else _WORD
+
+
 def _widened(returned: Any) -> Any:
+    """The type of 64 bits in which a result goes back. Other kinds raise a KeyError."""
     if returned in (types.none, types.boolean, types.uint64):
         return returned
     return {types.Integer: types.int64, types.Float: types.float64}[type(types.unliteral(returned))]

@@ -43,12 +43,19 @@ def flatten(arguments: tuple[Any, ...]) -> tuple[Signature, list[Any]]:
 def leaves(signature: Signature) -> Iterator[Any]:
     """The entries for the arrays and numbers, in the order that `flatten` gives them."""
     for entry in signature:
-        if entry is not None:
-            yield from leaves(entry[1]) if is_tuple(entry) else [entry]
+        if is_tuple(entry):
+            _, members = entry
+            yield from leaves(members)
+        elif entry is not None:
+            yield entry
 
 
 def is_tuple(entry: Any) -> bool:
     return isinstance(entry, tuple) and len(entry) == 2
+
+
+def is_array(entry: Any) -> bool:
+    return isinstance(entry, tuple) and len(entry) == 3
 
 
 def spelled(signature: Signature) -> str:
