@@ -64,7 +64,7 @@ def refine(
     for index in range(first, last):
         vertex = members[index]
         home = cell[vertex]
-        if home in (ALONE, spared):
+        if home <= ALONE or home == spared:
             continue
         if moved[home] == 0:
             touched[touched_count] = home
