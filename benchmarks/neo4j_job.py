@@ -99,7 +99,7 @@ def run_job(driver, session, arcs, key):
     with Neo4jGraph(driver, Neo4jOptions(**SELECTED, key=key)) as source:
         loaded, read = timed(source.load)
         result, compute = timed(xd.analyze, loaded.graph)
-        report, write = timed(source.write, result.to_arrow(), name)
+        report, write = timed(source.write, result, name)
     graph, uids = loaded.graph, loaded.graph.ids.to_numpy()
     if not key:
         by_id = "MATCH (n:Person) WITH n ORDER BY id(n) RETURN collect(n.uid)"

@@ -133,8 +133,7 @@ def write_nodes(
             )
         settings = _settings(Neo4jOptions, options, "Neo4j", *_NEO4J_READING)
         with Neo4jGraph(destination, settings) as database:
-            table, outside = result.to_arrow(), result.outside_ids
-            report = database.write(table, write_property, origin=origin, outside=outside)
+            report = database.write(result, write_property, origin=origin)
         _warn(report.warnings)
         return
     from extdiam_connectors.storage import check_output, write_table

@@ -76,7 +76,7 @@ class Job:
         """Analyse one graph. Files, and what `draw` saves, come before any write-back."""
         with self.open_database() as database:
             if database is not None and self.write_property:
-                database.check_writable(self.write_property)
+                database.check_writable(self.write_property, xd.Result.PROPERTIES)
             result, origin, own_ids = self._analyze(database)
             if result.timed_out and not result.exact:
                 kind = "bounds" if isinstance(result, xd.Result) else "estimates"
@@ -133,7 +133,7 @@ class Job:
         """Read the source as one graph, and pass on the reader's warnings."""
         with self.monitor.stage("read"), self._working():
             if database is not None:
-                loaded = database.load(self.monitor.count)
+                loaded = database.load()
             else:
                 from extdiam_connectors.edges import load_table
                 from extdiam_igraph.graph.build.streaming import Use
@@ -216,7 +216,7 @@ class Job:
         name = str(self.write_property)
         try:
             with self.monitor.stage("write"):
-                report = database.write(result.to_arrow(), name, self.monitor.count)
+                report = database.write(result, name)
         except ConnectorError as error:
             if self.output:
                 from extdiam_connectors.storage.files import shown

@@ -30,19 +30,19 @@ def database(monkeypatch):
         def count(self):
             return self.size
 
-        def check_writable(self, name):
+        def check_writable(self, name, suffixes):
             self.calls.append("check")
 
-        def load(self, progress):
+        def load(self):
             self.calls.append("load")
             graph = xd.PreparedGraph.from_table(pa.table({"source": [1, 2], "target": [2, 3]}))
             return LoadedGraph(graph, origin={"format": "neo4j", "provenance": "{}"})
 
-        def write(self, table, name, progress):
+        def write(self, result, name):
             self.calls.append("write")
             if self.fault:
                 raise self.fault
-            return neo4j.WriteReport(len(table), 2, 2, ["One node is gone."])
+            return neo4j.WriteReport(result.vertices, 2, 2, ["One node is gone."])
 
     monkeypatch.setattr(neo4j, "Neo4jGraph", Database)
     monkeypatch.delenv("NEO4J_PASSWORD", raising=False)

@@ -78,10 +78,10 @@ def job(connect):
 
     def run(analysis=None, **options):
         with connect(**options) as source:
-            source.check_writable("e")
+            source.check_writable("e", xd.Result.PROPERTIES)
             loaded = source.load()
             result = xd.analyze(loaded.graph, weights=loaded.weight, **analysis or {})
-            report = source.write(result.to_arrow(), "e")
+            report = source.write(result, "e")
         return loaded.warnings + report.warnings
 
     return run

@@ -5,6 +5,7 @@ import time
 import igraph
 
 import extdiam_igraph as xd
+from extdiam_igraph.runtime.progress import Listener
 
 BATCH = 5000
 #: A clause that needs more memory than the server allows a transaction.
@@ -98,9 +99,19 @@ class Database:
 
 
 def solved(source, **options):
-    """Load a Neo4jGraph and return the table to write."""
+    """Load a Neo4jGraph and return the result to write."""
     loaded = source.load()
-    return xd.analyze(loaded.graph, weights=loaded.weight, **options).to_arrow()
+    return xd.analyze(loaded.graph, weights=loaded.weight, **options)
+
+
+class Steps(Listener):
+    """Keeps the `done` and the `total` of each step that is reported."""
+
+    def __init__(self):
+        self.seen = []
+
+    def step(self, activity, done, total):
+        self.seen.append((done, total))
 
 
 def named_arcs(loaded):

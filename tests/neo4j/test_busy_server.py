@@ -70,7 +70,7 @@ def test_a_query_that_times_out_names_the_option_and_is_not_run_again(connect, t
     too_slow(lambda query, _: "AS source" in query and not query.startswith("EXPLAIN"))
     with (
         connect(query="RETURN 1 AS source, 2 AS target") as source,
-        pytest.raises(ConnectorError, match="--transaction-timeout SECONDS"),
+        pytest.raises(ConnectorError, match="transaction_timeout="),
     ):
         source.load()
     assert sum("AS source" in query for query in queries) == 1
@@ -93,9 +93,9 @@ def test_a_write_says_what_it_waits_for_and_goes_on_once_it_is_free(db, connect,
     expected = db.add_path(5)
     monkeypatch.setattr(locks, "LOOK_SECONDS", 0.1)
     with connect(transaction_timeout=0) as source, locked(db, 102) as (holder, lock):
-        table, told = solved(source), []
+        result, told = solved(source), []
         source.notify = lambda note: (told.append(note), holder.rollback())
-        assert source.write(table, "e").matched == 5
+        assert source.write(result, "e").matched == 5
     (note,) = told
     assert lock in note
     assert "user neo4j" in note
@@ -111,10 +111,13 @@ def test_a_write_gives_up_on_a_lock(db, connect, monkeypatch, step):
     monkeypatch.setattr(locks, "PATIENCE_SECONDS", 1.5)
     uid = order[0 if step == "rehearsal" else 4]
     with connect(batch_size=2) as source, locked(db, uid) as (_, lock):
-        table = solved(source)
-        act = {"rehearsal": source.check_writable, "write": lambda e: source.write(table, e)}[step]
+        result = solved(source)
+        acts = {
+            "rehearsal": lambda: source.check_writable("e", result.PROPERTIES),
+            "write": lambda: source.write(result, "e"),
+        }
         with pytest.raises(ConnectorError, match=f"after 1.5 s of waiting for {lock}") as caught:
-            act("e")
+            acts[step]()
     (note,) = connect.notes
     assert "gives up after 1.5 s" in note
     if step == "write":

@@ -2,6 +2,7 @@
 
 import pytest
 
+import extdiam_igraph as xd
 from extdiam_connectors.neo4j import graph
 from tests.neo4j.database import solved
 
@@ -12,9 +13,9 @@ pytestmark = pytest.mark.xdist_group("neo4j")
 def test_deleted_and_relabelled_nodes_are_reported(db, connect, key):
     expected = db.add_path(5)
     with connect(labels=["Person"], key=key) as source:
-        table = solved(source)
+        result = solved(source)
         db.run("MATCH (a {uid: 100}), (b {uid: 101}) DETACH DELETE a REMOVE b:Person")
-        report = source.write(table, "e")
+        report = source.write(result, "e")
     assert (report.sent, report.matched) == (5, 3)
     assert "Only 3 of the 5" in report.warnings[0]
     assert db.values("e") == {uid: expected[uid] for uid in (102, 103, 104)}
@@ -24,9 +25,9 @@ def test_deleted_and_relabelled_nodes_are_reported(db, connect, key):
 def test_added_nodes_are_reported(db, connect, key, message):
     expected = db.add_path(5)
     with connect(labels=["Person"], key=key) as source:
-        table = solved(source)
+        result = solved(source)
         db.add([7])
-        (warning,) = source.write(table, "e").warnings
+        (warning,) = source.write(result, "e").warnings
     assert message in warning
     assert db.values("e") == expected
 
@@ -34,12 +35,12 @@ def test_added_nodes_are_reported(db, connect, key, message):
 def test_a_reused_id_is_harmless_with_a_key_and_reported_without(db, connect):
     expected = db.add_path(5)
     with connect(labels=["Person"], key="uid") as keyed, connect(labels=["Person"]) as unkeyed:
-        keyed_table, unkeyed_table = solved(keyed), solved(unkeyed)
+        keyed_result, unkeyed_result = solved(keyed), solved(unkeyed)
         db.replace_reusing_id(100, new_uid=7)
         # No count gives the change away.
         db.run("MATCH (a {uid: 7}), (b {uid: 102}) CREATE (a)-[:KNOWS]->(b)")
-        assert keyed.write(keyed_table, "by_key").matched == 4
-        (warning,) = unkeyed.write(unkeyed_table, "by_id").warnings
+        assert keyed.write(keyed_result, "by_key").matched == 4
+        (warning,) = unkeyed.write(unkeyed_result, "by_id").warnings
     del expected[100]
     assert db.values("by_key") == expected
     assert "reuses the ids" in warning
@@ -62,9 +63,9 @@ def test_the_key_is_checked_again_as_each_value_is_set(db, connect, monkeypatch)
 def test_a_key_that_came_to_be_shared_is_skipped(db, connect):
     db.add_path(3)
     with connect(key="uid") as source:
-        table = solved(source)
+        result = solved(source)
         db.add([100])
-        report = source.write(table, "e")
+        report = source.write(result, "e")
     assert db.values("e") == {101: 1, 102: 2}
     assert any("several nodes" in warning for warning in report.warnings)
 
@@ -72,16 +73,16 @@ def test_a_key_that_came_to_be_shared_is_skipped(db, connect):
 def test_changes_elsewhere_raise_no_alarm(db, connect):
     db.add_path(5)
     with connect(labels=["Person"]) as source:
-        table = solved(source)
+        result = solved(source)
         db.add_path(3, label="Other")
-        assert source.write(table, "e").warnings == []
+        assert source.write(result, "e").warnings == []
 
 
 def test_a_quiet_database_is_not_read_twice(db, connect, monkeypatch):
     expected = db.add_path(5)
     with connect() as source:
-        source.check_writable("e")
-        table = solved(source)
+        source.check_writable("e", xd.Result.PROPERTIES)
+        result = solved(source)
         monkeypatch.setattr(graph, "pull_selection", None)
-        source.write(table, "e")
+        source.write(result, "e")
     assert db.values("e") == expected

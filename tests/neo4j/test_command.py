@@ -191,7 +191,7 @@ def test_a_killed_server_then_a_read_only_one_then_a_rerun(db, server, extdiam, 
             code, errors = failure_of(extdiam(*job))
             endless = f"{ENDLESS} RETURN 1 AS source, 2 AS target"
             _, timed_out = failure_of(extdiam("diameter", db.uri, "--query", endless))
-    assert "--transaction-timeout SECONDS" in timed_out
+    assert "seconds with --transaction-timeout" in timed_out
     assert (code, errors.count("does not allow")) == (1, 1)
     assert not file.exists(), "the refusal came only after the computing"
 

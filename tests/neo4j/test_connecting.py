@@ -74,7 +74,7 @@ def test_an_unknown_database(db, server, scheme):
 
 
 def test_the_system_database_holds_no_graph(db):
-    with pytest.raises(InputError, match="--database"):
+    with pytest.raises(InputError, match="database="):
         count_at(db.uri, database="system")
 
 

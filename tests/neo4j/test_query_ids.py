@@ -71,7 +71,7 @@ def test_internal_ids_are_never_taken_for_keys(db, chain, write, query):
 @pytest.mark.parametrize("query", KEYS)
 def test_keys_are_never_taken_for_internal_ids(db, chain, write, query):
     if "uid" in query:
-        with pytest.raises(InputError, match="--key"):
+        with pytest.raises(InputError, match="key="):
             write(query=query)
     assert not write(query=query, key="uid")
     assert db.values("e") == chain
@@ -80,7 +80,7 @@ def test_keys_are_never_taken_for_internal_ids(db, chain, write, query):
 @pytest.mark.parametrize(
     ("ends", "key", "message"),
     [
-        ("a.uid AS source, b.uid AS target", None, "values of 'uid'. Say so with --key"),
+        ("a.uid AS source, b.uid AS target", None, "values of 'uid'. Say so with key="),
         ("a.uid AS source, b.uid AS target", "absent", "No selected node has"),
         ("a.other AS source, b.other AS target", "uid", "as its 'other', and another as its key"),
         ("id(a) AS source, 1 + id(b) AS target", None, "could not be traced"),
@@ -106,7 +106,7 @@ def test_a_key_never_merges_a_person_with_a_movie(db, write, ends, labels):
     query = "MATCH (p:Person)-->(m:Movie) RETURN "
     with pytest.raises(InputError, match="not unique among the query's nodes") as caught:
         write(query=query + ends, key="uid", labels=labels)
-    assert "--label" not in str(caught.value)
+    assert "labels=" not in str(caught.value)
     assert db.values("e") == {}
     write(query=query + "p AS source, m AS target")
     assert db.run("MATCH (n) RETURN count(n.e), max(n.e)") == [[12, 11]]
@@ -116,7 +116,7 @@ def test_a_key_never_merges_a_person_with_a_movie(db, write, ends, labels):
 def test_a_label_must_be_that_of_the_querys_nodes(db, job, write, query):
     expected = db.add_path(3)
     db.add(expected, label="Movie")
-    with pytest.raises(InputError, match=r"not unique.*--label"):
+    with pytest.raises(InputError, match=r"not unique.*labels="):
         job(query=query, key="uid")
     with pytest.raises(InputError, match="wrong node"):
         write(query=query, key="uid", labels=["Movie"])
@@ -130,7 +130,7 @@ def test_stored_references_are_keys_if_they_can_be_nothing_else(db, job):
     db.run("CREATE (:Call {from: 'a', to: 'b'}), (:Call {from: 'b', to: 'c'})")
     options = {"query": "MATCH (c:Call) RETURN c.from AS source, c.to AS target", "key": "uid"}
     (warning,) = job(**options)
-    assert "because --key says so" in warning
+    assert "because key= says so" in warning
     assert db.values("e") == {"a": 2, "b": 1, "c": 2}
     db.add(["a"], label="Other")
     with pytest.raises(InputError, match="other labels"):
@@ -150,7 +150,7 @@ def test_a_query_that_uses_another_database_writes_nothing(db, write, monkeypatc
     monkeypatch.setattr(Connection, "explain", lambda *of: replace(explain(*of), only_reads=True))
     db.add(["system", "other"])
     query = "USE system CALL db.info() YIELD name RETURN name AS source, 'other' AS target"
-    with pytest.raises(InputError, match=r"reads the database 'system'.*--database"):
+    with pytest.raises(InputError, match=r"reads the database 'system'.*database="):
         write(query=query, key="uid")
     assert db.values("e") == {}
 

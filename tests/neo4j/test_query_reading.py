@@ -1,4 +1,4 @@
-"""The graph that --query gives."""
+"""The graph that a query gives."""
 
 import datetime
 import random
@@ -102,14 +102,14 @@ def test_parameters_are_values(db, job):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"parameters": {"a": 1}}, "to a --query"),
+        ({"parameters": {"a": 1}}, "to a query="),
         ({"parameters": ["a=1"], "query": "q"}, "a dict"),
         ({"parameters": {"a": [2**63]}, "query": "q"}, "parameter 'a'"),
         ({"parameters": {"a": datetime.date.min}, "query": "q"}, "this date"),
         ({"key": ["a", "b"]}, "one property"),
-        ({"default_weight": 1}, "--weight"),
-        *(({"batch_size": size}, "--batch-size") for size in (0, 1.5, True, "9")),
-        *(({"transaction_timeout": s}, "--transaction-timeout") for s in (-1, float("nan"), "9")),
+        ({"default_weight": 1}, " weight="),
+        *(({"batch_size": size}, "batch_size=") for size in (0, 1.5, True, "9")),
+        *(({"transaction_timeout": s}, "transaction_timeout=") for s in (-1, float("nan"), "9")),
     ],
 )
 def test_bad_options(options, message):
@@ -133,11 +133,11 @@ def test_a_composite_database_is_read_by_a_query_alone(db, connect, monkeypatch)
 
     monkeypatch.setattr(neo4j.Transaction, "run", composite)
     with connect(query="USE neo4j MATCH (a)-->(b) RETURN a AS source, b AS target") as source:
-        table = solved(source)
-        assert sorted(table["eccentricity"].to_pylist()) == [1, 2, 2]
-        with pytest.raises(InputError, match="constituents with --database"):
-            source.write(table, "e")
-    with connect() as source, pytest.raises(InputError, match="constituents with --database"):
+        result = solved(source)
+        assert sorted(result.lower) == [1, 2, 2]
+        with pytest.raises(InputError, match="constituents with database="):
+            source.write(result, "e")
+    with connect() as source, pytest.raises(InputError, match="constituents with database="):
         source.load()
 
 
@@ -148,7 +148,7 @@ def test_a_query_with_isolated_nodes_and_weights(db, connect):
         with connect(query=text, weight="weight") as source:
             assert source.count() == (4, 2)
             assert named_arcs(source.load()) == [("x", "y"), ("y", "z")]
-            table = solved(source, mode="out").to_pydict()
+            table = solved(source, mode="out").to_arrow().to_pydict()
         found = dict(zip(table["id"], table["eccentricity"], strict=True))
         assert found == {"x": 2.5, "y": 0.5, "z": 0, "alone": 0}
 
@@ -162,7 +162,7 @@ def test_a_query_with_isolated_nodes_and_weights(db, connect):
         ("MATCH (a)-->(b) RETURN a.uid AS source, b.uid", "no column 'target'"),
         ("MATCH (a RETURN a", "Invalid input.*line 1, column 10"),
         ("MATCH (a) RETURN 1 / (a.uid - 101) AS source, 1 AS target", "by zero"),
-        ("RETURN $absent AS source, 1 AS target", "absent.*--parameter"),
+        ("RETURN $absent AS source, 1 AS target", "absent.*parameters="),
         ("UNWIND [1, null] AS source RETURN source, 1 AS target", "Row 2 .* no source"),
         ("RETURN 1 AS source, [2] AS target", r"Row 1 .*\[2\] as its target"),
         ("MATCH (a) UNWIND [a, 1] AS source RETURN source, a AS target", "Row 1 .* its source"),

@@ -4,13 +4,15 @@ import threading
 import pyarrow as pa
 import pytest
 
+import extdiam_igraph as xd
 from extdiam_connectors.neo4j import connection, cypher, graph, pull
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.pulled import positions
 from extdiam_connectors.neo4j.relationships import RelationshipReader
 from extdiam_igraph import InputError
 from extdiam_igraph.runtime import memory
-from tests.neo4j.database import TOO_MUCH, named_arcs, solved
+from extdiam_igraph.runtime.progress import listening
+from tests.neo4j.database import TOO_MUCH, Steps, named_arcs, solved
 
 pytestmark = pytest.mark.xdist_group("neo4j")
 
@@ -53,7 +55,7 @@ def test_names_that_match_nothing(db, connect):
 @pytest.mark.parametrize("key", [None, "uid"])
 def test_an_empty_database(connect, key):
     with connect(key=key, weight="cost") as source:
-        source.check_writable("e")
+        source.check_writable("e", xd.Result.PROPERTIES)
         assert source.write(solved(source), "e").sent == 0
 
 
@@ -72,10 +74,10 @@ def test_every_way_of_paging(db, connect, monkeypatch, module, name, value, key)
     rng = random.Random(1)
     expected = db.add_random(40, 60, rng, cost=lambda: rng.randrange(9))
     with connect(labels=["Person"], key=key, weight="cost") as source:
-        seen = []
-        assert source.load(lambda *step: seen.append(step)).graph.ecount() == 60
+        with listening(steps := Steps()):
+            assert source.load().graph.ecount() == 60
         source.write(solved(source, mode="out"), "e")
-    assert seen[-1] == (60, 60)
+    assert steps.seen[-1] == (60, 60)
     assert db.values("e") == dict(enumerate(expected.eccentricity(mode="out", weights="cost")))
 
 
@@ -150,9 +152,9 @@ def test_pages_are_read_side_by_side(db, connect, monkeypatch):
 @pytest.mark.parametrize(
     ("more", "advice"),
     [
-        ("", "add --label Person ("),
-        ("MATCH (n) SET n:Thing", "add --label Person ("),
-        ("MATCH (n {uid: 100}) REMOVE n:Person SET n:`Big shot`", "'Big shot' --label Person ("),
+        ("", "add labels=['Person']."),
+        ("MATCH (n) SET n:Thing", "add labels=['Person']."),
+        ("MATCH (n {uid: 100}) REMOVE n:Person SET n:`Big shot`", "['Big shot', 'Person']."),
         ("MATCH (n {uid: 100}) REMOVE n:Person", "Give the others a label"),
     ],
 )

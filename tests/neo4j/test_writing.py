@@ -3,11 +3,13 @@ import random
 import neo4j
 import pytest
 
+import extdiam_igraph as xd
 from extdiam_connectors import ConnectorError
 from extdiam_connectors.neo4j import Neo4jOptions, write_back
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_igraph import InputError
-from tests.neo4j.database import solved
+from extdiam_igraph.runtime.progress import listening
+from tests.neo4j.database import Steps, solved
 
 pytestmark = pytest.mark.xdist_group("neo4j")
 
@@ -41,7 +43,7 @@ def test_odd_names_are_only_names(db, connect, name):
     )
     before = db.snapshot()
     with connect(labels=[label], relationship_types=[name], key=key, weight=weight) as source:
-        source.check_writable(name)
+        source.check_writable(name, xd.Result.PROPERTIES)
         assert db.snapshot() == before
         source.write(solved(source), name)
     assert db.values(name) == {1: 4, 2: 4}
@@ -54,13 +56,13 @@ def test_names_that_cypher_would_rewrite_are_refused(connect, name):
         with pytest.raises(InputError, match="name"):
             Neo4jOptions(**{option: name})
     with connect() as source, pytest.raises(InputError, match="name"):
-        source.check_writable(name)
+        source.check_writable(name, xd.Result.PROPERTIES)
 
 
 @pytest.mark.parametrize("name", ["e", "e_upper"])
 def test_the_key_is_never_overwritten(connect, name):
     with connect(key=name) as source, pytest.raises(InputError, match="overwrite the key"):
-        source.check_writable("e")
+        source.check_writable("e", xd.Result.PROPERTIES)
 
 
 @pytest.mark.parametrize("mode", ["all", "out", "in"])
@@ -128,9 +130,9 @@ def test_a_property_that_is_already_there_is_named_before_the_read(db, connect):
     db.add([1], label="Other")
     db.run("MATCH (n) WHERE n.uid <> 100 SET n.name = 'Ada'")
     with connect(labels=["Person"]) as source:
-        source.check_writable("e")
+        source.check_writable("e", xd.Result.PROPERTIES)
         assert connect.notes == []
-        source.check_writable("name")
+        source.check_writable("name", xd.Result.PROPERTIES)
         assert source.write(solved(source), "name").warnings == []
     (note,) = connect.notes
     assert "'name' is already on 2 nodes, with values such as 'Ada'" in note
@@ -157,19 +159,20 @@ def test_a_commit_whose_answer_is_lost_is_sent_again(db, connect, monkeypatch):
             raise neo4j.exceptions.IncompleteCommit("lost")
 
     with connect(key="uid", batch_size=4) as source:
-        table = solved(source)
+        result = solved(source)
         monkeypatch.setattr(neo4j.Transaction, "_commit", lose_every_other_answer)
-        assert source.write(table, "e") == write_back.WriteReport(9, 9, 9, [])
+        assert source.write(result, "e") == write_back.WriteReport(9, 9, 9, [])
     assert len(commits) >= 6
     assert db.values("e") == expected
 
 
 def test_a_batch_too_large_for_the_servers_transaction_memory(db, connect):
     db.add(range(60_000))
-    seen = []
     with connect(batch_size=10**6, transaction_timeout=0) as source:
-        report = source.write(solved(source), "e", lambda done, _: seen.append(done))
-    assert len(seen) > 1
+        result = solved(source)
+        with listening(steps := Steps()):
+            report = source.write(result, "e")
+    assert len(steps.seen) > 1
     assert report.matched == 60_000
     assert db.run("MATCH (n {e: 0}) RETURN count(n)") == [[60_000]]
 

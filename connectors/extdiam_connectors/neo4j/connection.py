@@ -20,7 +20,7 @@ from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j import failures
 from extdiam_connectors.neo4j.failures import CompositeError, QueryError
 from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions, is_neo4j_uri
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 
 T = TypeVar("T")
 Parameters = Mapping[str, Any]
@@ -28,11 +28,13 @@ Parameters = Mapping[str, Any]
 CONNECT_SECONDS = 8.0
 #: The waits before each retry: together, long enough for a cluster to elect a new leader.
 RETRY_SECONDS = (0.1, 1.0, 2.0, 4.0, 8.0)
+#: The driver's default of 1,000 would wait for the server too often.
 ROWS_PER_FETCH = 20_000
 #: For records that each hold a page of lists.
 PAGES_PER_FETCH = 4
 #: Small and quick but deprecated, so a server may come to refuse it.
 PREFERRED_IDENTITY = "id"
+#: Where a syntax error is, and the copy of the query that follows it.
 _PLACE = re.compile(r"\(line (\d+), column (\d+) \(offset.*", re.DOTALL)
 _UNKNOWN_NAME = (
     "UnknownLabelWarning",
@@ -63,11 +65,13 @@ class Connection:
     def __init__(self, uri_or_driver: str | neo4j.Driver, options: Neo4jOptions) -> None:
         self.database = options.database or os.environ.get("NEO4J_DATABASE") or None
         if str(self.database).lower() == "system":
-            raise InputError("The system database holds no graph. Name another with --database.")
+            raise InputError(
+                f"The system database holds no graph. Name another with {option('database')}."
+            )
         #: None leaves the limit to the server.
         self.timeout = options.transaction_timeout
         self.address = "the driver's address"
-        with ExitStack() as opened, self._explained():
+        with ExitStack() as opened, self._plain_errors():
             if isinstance(uri_or_driver, neo4j.Driver):
                 self._driver = uri_or_driver
             else:
@@ -96,8 +100,9 @@ class Connection:
 
     def bookmark(self, *, at_writer: bool = False) -> str:
         """A token that changes with every transaction committed to the database."""
-        with self._explained(), self._session(**_AT_WRITER if at_writer else {}) as session:
-            self._transact(session, "MATCH (n) RETURN count(n)", {}, _only_row, self.timeout)
+        settings = _AT_WRITER if at_writer else {}
+        with self._plain_errors(), self._session(**settings) as session:
+            self._transact(session, "MATCH (n) RETURN count(n)", _only_row, timeout=self.timeout)
             return " ".join(sorted(session.last_bookmarks().raw_values))
 
     def explain(self, query: str, parameters: Parameters | None = None) -> Explained:
@@ -126,16 +131,23 @@ class Connection:
         **settings: Any,
     ) -> T:
         """Run a query read-only. `take` starts afresh on each retry."""
-        with self._explained(), self._session(**settings) as session:
-            return self._transact(session, query, parameters or {}, take, self.timeout)
+        with self._plain_errors(), self._session(**settings) as session:
+            return self._transact(session, query, take, parameters, timeout=self.timeout)
 
     def write(
         self, query: str, parameters: Parameters, timeout: float, tag: str, *, commit: bool = True
     ) -> list[Any]:
         """Run an idempotent update, and return its one row. `tag` marks it for `transactions`."""
-        with self._explained(), self._session(**_AT_WRITER) as session:
-            metadata = {"app": "extdiam", "tag": tag}
-            return self._transact(session, query, parameters, _only_row, timeout, metadata, commit)
+        with self._plain_errors(), self._session(**_AT_WRITER) as session:
+            return self._transact(
+                session,
+                query,
+                _only_row,
+                parameters,
+                timeout=timeout,
+                metadata={"app": "extdiam", "tag": tag},
+                commit=commit,
+            )
 
     def transactions(self) -> list[dict[str, Any]]:
         """Those that this user may see, on the server that takes the writes."""
@@ -156,8 +168,9 @@ class Connection:
         self,
         session: neo4j.Session,
         query: str,
-        parameters: Parameters,
         take: Callable[[neo4j.Result], T],
+        parameters: Parameters | None = None,
+        *,
         timeout: float | None,
         metadata: dict[str, str] | None = None,
         commit: bool = True,
@@ -171,7 +184,7 @@ class Connection:
         while True:
             try:
                 with session.begin_transaction(metadata, timeout) as transaction:
-                    taken = take(transaction.run(query, dict(parameters)))
+                    taken = take(transaction.run(query, dict(parameters or {})))
                     if not commit:
                         transaction.rollback()
                     return taken
@@ -181,7 +194,7 @@ class Connection:
             time.sleep(waits.pop(0))
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _plain_errors(self) -> Iterator[None]:
         try:
             yield
         except exceptions.Neo4jError as error:
@@ -235,7 +248,7 @@ def _checked_uri(uri: object) -> str:
     if not well_formed:
         raise InputError(
             "A Neo4j URI is neo4j://HOST or neo4j://HOST:PORT, or neo4j:// alone when NEO4J_URI "
-            "is set. Name a database with --database."
+            f"is set. Name a database with {option('database')}."
         )
     return parts.geturl()
 

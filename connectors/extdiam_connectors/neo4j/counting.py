@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -10,13 +9,14 @@ from typing import TYPE_CHECKING
 from extdiam_connectors.neo4j.cypher import Selection, any_of, is_quotable, quote
 from extdiam_connectors.neo4j.failures import TimedOutError
 from extdiam_connectors.neo4j.paging import IDS_PER_PAGE, side_by_side
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
     from extdiam_connectors.neo4j.connection import Connection
 
+#: So many of the database's labels or types are listed after a misspelt one.
 NAMES_SHOWN = 12
 
 
@@ -42,8 +42,11 @@ def count_selection(connection: Connection, selection: Selection) -> Counts:
     ]
     nodes = connection.row(f"{selection.nodes} RETURN count(*)")[0]
     totals = {any_of([name]): total for name, total in by_type.items()}
-    totals = totals or {"": _count(connection, "()-[]->()")}
-    is_closed = all(_stays_within(connection, labels, *total) for total in totals.items())
+    if not types:
+        totals = {"": _count(connection, "()-[]->()")}
+    is_closed = not labels or all(
+        _stays_within(connection, labels, typed, total) for typed, total in totals.items()
+    )
     counts = Counts(nodes, sum(totals.values()), is_closed, warnings)
     if not is_closed:
         try:
@@ -60,7 +63,7 @@ def unrelated_nodes(connection: Connection, selection: Selection, alone: pa.Arra
     if not len(alone):
         return []
     labels = _labels_at_the_ends(connection, selection.types)
-    unrelated, advice = len(alone), "Give the others a label, and name it with --label."
+    unrelated, advice = len(alone), f"Give the others a label, and name it with {option('labels')}."
     if labels:
         query = replace(selection, labels=labels).count_among()
 
@@ -68,8 +71,7 @@ def unrelated_nodes(connection: Connection, selection: Selection, alone: pa.Arra
             return int(connection.row(query, ids=alone[start:stop].to_pylist())[0])
 
         unrelated -= sum(side_by_side(0, len(alone), IDS_PER_PAGE, labelled))
-        flags = " ".join(f"--label {shlex.quote(label)}" for label in labels)
-        advice = f"To leave them out, add {flags} (labels= in Python)."
+        advice = f"To leave them out, add {option('labels', labels)}."
     if not unrelated:
         return []
     return [
@@ -84,7 +86,9 @@ def _labels_at_the_ends(connection: Connection, types: Sequence[str]) -> list[st
     needed: set[str] = set()
     for typed in (any_of([name]) for name in types):
         total = _count(connection, f"()-[{typed}]->()")
-        for arrow in (f"-[{typed}]->()", f"<-[{typed}]-()") if total else ():
+        if not total:
+            continue
+        for arrow in (f"-[{typed}]->()", f"<-[{typed}]-()"):
             ends = {label: _count(connection, f"(:{quote(label)}){arrow}") for label in sizes}
             if whole := [label for label in ends if ends[label] == total]:
                 needed.add(min(whole, key=sizes.__getitem__))
@@ -107,10 +111,11 @@ def _stays_within(connection: Connection, labels: Sequence[str], typed: str, tot
     """The store counts by the label of one end only, which is enough if a label has them all."""
     leaving = (_count(connection, f"(:{quote(label)})-[{typed}]->()") for label in labels)
     arriving = (_count(connection, f"()-[{typed}]->(:{quote(label)})") for label in labels)
-    return not labels or (total in leaving and total in arriving)
+    return total in leaving and total in arriving
 
 
 def _unmatched(connection: Connection, counts: dict[str, int], has: str, lister: str) -> list[str]:
+    """Warn of the names with a count of 0, or refuse if all have. `lister` is a procedure."""
     unmatched = [name for name, count in counts.items() if not count]
     if not unmatched:
         return []
@@ -118,5 +123,7 @@ def _unmatched(connection: Connection, counts: dict[str, int], has: str, lister:
     if any(counts.values()):
         return [message]
     known = sorted(connection.read(f"CALL {lister}()", lambda result: result.value()))
-    shown = ", ".join(map(repr, known[:NAMES_SHOWN])) + ", ..." * (len(known) > NAMES_SHOWN)
+    shown = ", ".join(map(repr, known[:NAMES_SHOWN]))
+    if len(known) > NAMES_SHOWN:
+        shown += ", ..."
     raise InputError(f"{message} Check the spelling and the case; it has {shown or 'none'}.")

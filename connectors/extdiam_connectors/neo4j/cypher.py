@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from extdiam_igraph import InputError
 
+#: The rows in one record of lists. The driver holds a few such records at a time.
 ROWS_PER_SLICE = 50_000
 #: After a list and `each_slice`, the part of the list that goes into one record.
 SLICE = "[low..high]"
@@ -128,8 +129,11 @@ class Selection:
         same_key = f" WHERE n.{quote(self.key)} = $keys[i]" if self.key else ""
         changes = [f"n.{quote(name)} = $values[{at}][i]" for at, name in enumerate(written)]
         changes += [f"n.{quote(name)} = null" for name in removed]
+        values_set = " + ".join(f"count($values[{at}][i])" for at in range(len(written))) or "0"
         seek = self._seek("range(0, size($ids) - 1)", "n", "$ids[i]")
-        return f"{seek} {self.nodes}{same_key} SET {', '.join(changes)} RETURN count(n)"
+        return (
+            f"{seek} {self.nodes}{same_key} SET {', '.join(changes)} RETURN count(n), {values_set}"
+        )
 
     def _seek(self, each_i: str, node: str, its_id: str) -> str:
         """SKIP 0 hides the later labels from the planner, which might scan one for every page."""

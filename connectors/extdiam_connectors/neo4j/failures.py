@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from extdiam_connectors.connector_error import ConnectorError
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 
 if TYPE_CHECKING:
     from neo4j.exceptions import Neo4jError
@@ -21,11 +21,11 @@ class CompositeError(InputError):
     """The database is a composite one, and has no graph of its own."""
 
 
-class PassingError(ConnectorError):
+class TransientError(ConnectorError):
     """The same job may succeed later."""
 
 
-class PageTooLargeError(PassingError):
+class PageTooLargeError(TransientError):
     """The server lacks the memory for a transaction."""
 
 
@@ -47,8 +47,8 @@ def refusal(error: Neo4jError, address: str, database: str | None) -> Exception:
     # The second is how a transaction times out while it waits for a lock.
     if ".TransactionTimedOut" in code or code.endswith(".LockClientStopped"):
         return TimedOutError(
-            "Neo4j ended a transaction that passed its time limit. Allow more with "
-            "--transaction-timeout SECONDS (transaction_timeout= in Python), where 0 is no limit."
+            "Neo4j ended a transaction that passed its time limit. Allow more seconds with "
+            f"{option('transaction_timeout')}, where 0 is no limit."
         )
     if code.endswith((".Unauthorized", ".AuthenticationRateLimit", ".CredentialsExpired")):
         return ConnectorError(
@@ -58,17 +58,19 @@ def refusal(error: Neo4jError, address: str, database: str | None) -> Exception:
     if code.endswith(".DatabaseNotFound"):
         return InputError(
             f"Neo4j at {address} has no database {database!r}. "
-            "Check --database and NEO4J_DATABASE, or leave both out for the home database."
+            f"Check {option('database')} and NEO4J_DATABASE, "
+            "or leave both out for the home database."
         )
     if ".Security." in code or "ReadOnly" in code or code.endswith(".NotALeader"):
         return ConnectorError(
             f"Neo4j does not allow this: {said} Use an account with that permission, and to "
-            "write, a database that is not read-only. Saving to a file with -o only reads."
+            "write, a database that is not read-only. Saving to a file only reads."
         )
     if "access operations are not supported on composite databases" in said:
         return CompositeError(
             f"{database!r} is a composite database, which has no graph of its own. Name one of its "
-            "constituents with --database, or read, without writing back, by a --query with USE."
+            f"constituents with {option('database')}, or read, without writing back, by a "
+            f"{option('query')} with USE."
         )
     if ".Schema.Constraint" in code:
         return ConnectorError(
@@ -76,7 +78,9 @@ def refusal(error: Neo4jError, address: str, database: str | None) -> Exception:
         )
     if code.startswith("Neo.ClientError.Statement."):
         return QueryError(f"Neo4j could not run a query: {said}")
-    kind = PassingError if error.is_retryable() or code.endswith(".Terminated") else ConnectorError
+    kind = (
+        TransientError if error.is_retryable() or code.endswith(".Terminated") else ConnectorError
+    )
     return kind(f"Neo4j at {address} failed ({code}): {said}")
 
 
@@ -90,7 +94,7 @@ def unreachable(error: BaseException, address: str) -> ConnectorError:
             "uses TLS (neo4j+s://, or +ssc if self-signed). Through a tunnel, try bolt://."
         )
     reason = str(causes[-1]).partition("\n")[0] or type(causes[-1]).__name__
-    return PassingError(f"Cannot reach Neo4j at {address} ({reason}). {remedy}")
+    return TransientError(f"Cannot reach Neo4j at {address} ({reason}). {remedy}")
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:

@@ -21,16 +21,16 @@ from extdiam_connectors.neo4j.keys import find_key_owners
 from extdiam_connectors.neo4j.locks import Writer
 from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.origin import Origin, key_to_write_by
-from extdiam_connectors.neo4j.paging import OnProgress
 from extdiam_connectors.neo4j.pull import pull_selection
 from extdiam_connectors.neo4j.pulled import Pulled, ids_checksum, positions
 from extdiam_connectors.neo4j.query import tracing
 from extdiam_connectors.neo4j.query.user_query import UserQuery
-from extdiam_igraph.errors import warn
+from extdiam_igraph.errors import option, warn
 from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
     import neo4j
+    from extdiam_igraph.measures.measured import Measured
 
     from extdiam_connectors.neo4j.connection import Connection
 
@@ -70,22 +70,24 @@ class Neo4jGraph:
             self.notify("The count of relationships timed out, so an upper bound stands for it.")
         return self._counts.nodes, self._counts.relationships
 
-    def check_writable(self, property: str) -> None:
+    def check_writable(self, property: str, suffixes: Mapping[str, str]) -> None:
         """Find out now, and change nothing, whether `write` would be refused.
 
-        Whether a query's ids stand for nodes is checked as soon as they are loaded.
+        `suffixes` are the `PROPERTIES` of the result to come. Whether a query's ids stand for
+        nodes is checked as soon as they are loaded.
         """
-        names = write_back.property_names(property, self.options.write_component, self.options.key)
+        write_back.property_names(
+            property, suffixes, self.options.write_component, self.options.key
+        )
         selection = self._selection(self.options)
         write_back.rehearse_write(self._writer, selection, property)
         if self.options.query:
             tracing.check_database(self._connection, self.options)
-        for note in write_back.already_there(self._connection, selection, names):
+        for note in self._already_there(selection, property):
             self.notify(note)
         self._checked = property
 
-    def load(self, progress: OnProgress | None = None) -> LoadedGraph:
-        """Read the graph. `progress` gets the relationships read, and their total or 0."""
+    def load(self) -> LoadedGraph:
         connection = self._connection
         try:
             bookmark, database_id = connection.bookmark(), connection.database_id()
@@ -93,7 +95,7 @@ class Neo4jGraph:
             if not self.options.query:
                 raise
             bookmark = database_id = ""
-        pulled = self._pull(self.options, progress, None if self.options.query else self._counts)
+        pulled = self._pull(self.options, None if self.options.query else self._counts)
         self.__dict__.pop("_counts", None)
         origin = Origin(
             self.options,
@@ -119,18 +121,13 @@ class Neo4jGraph:
         return LoadedGraph(graph, weight, origin.to_text(), notes)
 
     def write(
-        self,
-        table: pa.Table,
-        property: str,
-        progress: OnProgress | None = None,
-        *,
-        origin: Mapping[str, str] | None = None,
-        outside: pa.Array | None = None,
+        self, result: Measured, property: str, *, origin: Mapping[str, str] | None = None
     ) -> write_back.WriteReport:
-        """Write `Result.to_arrow()` to the nodes, and clear the nodes `outside` its component.
+        """Write a result's node properties, and clear the nodes outside its component.
 
-        Both `origin` and `outside` are known if this `Neo4jGraph` loaded the graph.
+        `origin` is known if this `Neo4jGraph` loaded the graph.
         """
+        table, outside = result.node_properties(), result.outside_ids
         source = Origin.from_text(origin) if origin else self._origin
         if not len(table):
             return write_back.WriteReport(0, 0, 0)
@@ -143,18 +140,18 @@ class Neo4jGraph:
                 tracing.check_database(self._connection, source.options)
                 source = self._identified(source, ids, notes)
             selection = self._write_selection(source)
-            names = write_back.property_names(property, self.options.write_component, selection.key)
+            names = write_back.property_names(
+                property, result.PROPERTIES, self.options.write_component, selection.key
+            )
             if property != self._checked:
-                notes += write_back.already_there(self._connection, selection, names)
+                notes += self._already_there(selection, property)
             if source and source.has_internal_ids:
                 nodes, changes = ids, self._reuse_warnings(source, ids)
             else:
                 nodes, changes = self._owners_of_keys(selection, source, ids)
         except ConnectorError as error:
             raise write_back.stopped(0, len(ids), error) from error
-        job = write_back.WriteBack(
-            self._writer, selection, names, self.options.batch_size, progress
-        )
+        job = write_back.WriteBack(self._writer, selection, names, self.options.batch_size)
         inside = len(table)
         report = job.run(
             table.append_column("node", nodes[:inside]),
@@ -180,23 +177,25 @@ class Neo4jGraph:
             self._connection.identity,
         )
 
-    def _pull(
-        self, options: Neo4jOptions, progress: OnProgress | None, counts: Counts | None
-    ) -> Pulled:
+    def _pull(self, options: Neo4jOptions, counts: Counts | None) -> Pulled:
         if options.query:
-            return UserQuery(self._connection, options).pull(progress)
+            return UserQuery(self._connection, options).pull()
         selection = self._selection(options)
         counts = counts or count_selection(self._connection, selection)
         if counts.is_exact:
             check_size(
                 counts.nodes, counts.relationships, weighted=bool(options.weight), keeps_edges=True
             )
-        return pull_selection(self._connection, selection, counts, options.default_weight, progress)
+        return pull_selection(self._connection, selection, counts, options.default_weight)
 
     def _with_outside(self, ids: pa.Array, outside: pa.Array | None) -> pa.Array:
         if outside is None and self._ids is not None and len(ids) < len(self._ids):
             outside = self._ids.filter(pc.invert(pc.is_in(self._ids, ids)))
         return pa.concat_arrays([ids, outside]) if outside else ids
+
+    def _already_there(self, selection: Selection, property: str) -> list[str]:
+        names = [name for name in (property, self.options.write_component) if name]
+        return write_back.already_there(self._connection, selection, names)
 
     def _labels(self, origin: Origin | None) -> Sequence[str]:
         return self.options.labels or (origin.options.labels if origin else ())
@@ -224,7 +223,7 @@ class Neo4jGraph:
         if just_read and verdict.shared_key is not None:
             raise xd.InputError(
                 f"The key {key!r} is not unique: several nodes have "
-                f"{verdict.shared_key!r}. Say with --label which the query returns."
+                f"{verdict.shared_key!r}. Say with {option('labels')} which the query returns."
             )
         notes += verdict.warnings
         options = replace(origin.options, key=key)
@@ -256,7 +255,7 @@ class Neo4jGraph:
         if self._connection.bookmark(at_writer=True) == origin.bookmark:
             return []
         try:
-            now = self._pull(origin.options, None, None)
+            now = self._pull(origin.options, None)
         except xd.InputError as error:
             change = f"it can no longer be read. {str(error).rstrip('.')}"
         else:
@@ -270,5 +269,5 @@ class Neo4jGraph:
         return [
             f"The graph changed after it was read: {change}. Neo4j reuses the ids of deleted "
             "nodes, so a new node may have got an old one's value. Run the job again, and use "
-            "--key (key= in Python) to rule this out."
+            f"{option('key')} to rule this out."
         ]

@@ -5,21 +5,32 @@ from __future__ import annotations
 import threading
 import time
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from extdiam_connectors.connector_error import ConnectorError
-from extdiam_connectors.neo4j.failures import PassingError, TimedOutError
+from extdiam_connectors.neo4j.failures import TimedOutError, TransientError
+from extdiam_igraph.errors import option
+from extdiam_igraph.runtime.threads import Pool
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection, Parameters
 
 #: A write that has not come back is looked at this often.
 LOOK_SECONDS = 2.0
-#: Without --transaction-timeout, one transaction may take this long, so that a batch that waits
-#: does not hold its own locks for longer, and one lock is waited for this long in all.
-ATTEMPT_SECONDS, PATIENCE_SECONDS = 10.0, 30.0
+#: Without a `transaction_timeout`, one write may take this long, so that a batch that waits does
+#: not hold its own locks for longer.
+ATTEMPT_SECONDS = 10.0
+#: Without a `transaction_timeout`, one lock is waited for this long, over all the attempts.
+PATIENCE_SECONDS = 30.0
+#: A short attempt is still looked at so many times before it ends.
+LOOKS_PER_ATTEMPT = 3
+
+
+class _Wait(NamedTuple):
+    lock: str
+    holder: str
 
 
 class Writer:
@@ -31,56 +42,62 @@ class Writer:
         self._attempt = ATTEMPT_SECONDS if given is None else given
         self._patience = PATIENCE_SECONDS if given is None else given
         self._tag = uuid.uuid4().hex
+        #: What the latest attempt was last seen to wait for.
+        self._wait: _Wait | None = None
         #: When each lock was first waited for.
         self._since: dict[str, float] = {}
-        self._announced: set[str] = set()
 
     def run(self, query: str, parameters: Parameters, *, commit: bool = True) -> list[Any]:
         """Raises TimedOutError only if no lock was in the way, so that less may be tried."""
         while True:
-            seen: list[tuple[str, str]] = []
-            done = threading.Event()
-            watcher = threading.Thread(target=self._watch, args=(done, seen), daemon=True)
-            watcher.start()
             try:
-                return self._connection.write(
-                    query, parameters, self._attempt, self._tag, commit=commit
-                )
+                with self._watched():
+                    return self._connection.write(
+                        query, parameters, self._attempt, self._tag, commit=commit
+                    )
             except TimedOutError:
-                if not (latest := seen[-1:]):
+                if self._wait is None:
                     raise
-                ((lock, holder),) = latest
+                lock, holder = self._wait
                 is_given = self._connection.timeout is not None
                 if is_given or time.monotonic() - self._since[lock] >= self._patience:
-                    raise PassingError(
+                    raise TransientError(
                         f"Gave up after {self._patience:g} s of waiting for {lock}, held by "
-                        f"{holder}. End that transaction, or wait longer with "
-                        "--transaction-timeout SECONDS (transaction_timeout= in Python)."
+                        f"{holder}. End that transaction, or allow more seconds with "
+                        f"{option('transaction_timeout')}."
                     ) from None
-            finally:
-                done.set()
 
-    def _watch(self, done: threading.Event, seen: list[tuple[str, str]]) -> None:
-        started = time.monotonic()
-        interval = min(LOOK_SECONDS, self._attempt / 3 or LOOK_SECONDS)
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        self._wait = None
+        done, pool = threading.Event(), Pool(1)
+        try:
+            pool.submit(self._watch, done)
+            yield
+        finally:
+            done.set()
+            pool.close()
+
+    def _watch(self, done: threading.Event) -> None:
+        started, interval = time.monotonic(), LOOK_SECONDS
+        if self._attempt:  # 0 is no limit.
+            interval = min(interval, self._attempt / LOOKS_PER_ATTEMPT)
         while not done.wait(interval):
             with suppress(ConnectorError):  # If the server is gone, the write will say so.
                 every = self._connection.transactions()
                 tagged = (t for t in every if (t["metaData"] or {}).get("tag") == self._tag)
                 ours = next(tagged, {"status": ""})
                 if ours["status"] == "Running":
-                    seen.clear()
-                if done.is_set() or not ours["status"].startswith("Blocked"):
-                    continue
-                lock, holder = _lock(ours), _holders(ours, every)
-                self._since.setdefault(lock, started)
-                seen.append((lock, holder))
-                if lock not in self._announced:
-                    self._announced.add(lock)
-                    end = (
-                        f"gives up after {self._patience:g} s" if self._patience else "has no limit"
-                    )
-                    self._notify(f"The write is waiting for {lock}, held by {holder}. It {end}.")
+                    self._wait = None
+                elif ours["status"].startswith("Blocked") and not done.is_set():
+                    self._note(_Wait(_lock(ours), _holders(ours, every)), started)
+
+    def _note(self, wait: _Wait, started: float) -> None:
+        self._wait = wait
+        if wait.lock not in self._since:
+            self._since[wait.lock] = started
+            end = f"gives up after {self._patience:g} s" if self._patience else "has no limit"
+            self._notify(f"The write is waiting for {wait.lock}, held by {wait.holder}. It {end}.")
 
 
 def _lock(blocked: dict[str, Any]) -> str:

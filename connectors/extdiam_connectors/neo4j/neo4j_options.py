@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from extdiam_connectors.neo4j.cypher import quote
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.tabular.weight_checks import check_default
+from extdiam_igraph.run.settings import check_default_weight
 
 _SCHEME = re.compile(r"(neo4j|bolt)(\+s|\+ssc)?://", re.IGNORECASE)
 #: Seconds. The server counts a limit in nanoseconds, which a much longer one overflows.
@@ -53,23 +54,29 @@ class Neo4jOptions:
 
     def _check_numbers(self) -> None:
         self.default_weight = check_default(self.default_weight)
-        if self.default_weight is not None and self.weight is None:
-            raise InputError("--default-weight fills gaps in --weight. Name that, or leave it out.")
+        check_default_weight(self.default_weight, self.weight)
         size, seconds = self.batch_size, self.transaction_timeout
         if size is not None and not (_is_a(size, numbers.Integral) and size >= 1):
-            raise InputError(f"--batch-size takes a whole number of 1 or more, not {size!r}.")
+            raise InputError(
+                f"{option('batch_size')} takes a whole number of 1 or more, not {size!r}."
+            )
         if seconds is not None and not (_is_a(seconds, numbers.Real) and 0 <= seconds < math.inf):
-            raise InputError(f"--transaction-timeout takes seconds, 0 or more, not {seconds!r}.")
+            raise InputError(
+                f"{option('transaction_timeout')} takes seconds, 0 or more, not {seconds!r}."
+            )
         self.transaction_timeout = None if seconds is None else min(float(seconds), _FOR_EVER)
 
     def _check_query(self) -> None:
         if self.parameters is not None:
             if not isinstance(self.parameters, Mapping):
-                raise InputError("parameters= takes a dict from names to values.")
+                raise InputError(f"{option('parameters')} takes a dict from names to values.")
             self.parameters = _as_json(self.parameters)
         if self.query is None:
             if self.parameters:
-                raise InputError("--parameter gives values to a --query. Add one, or leave it out.")
+                raise InputError(
+                    f"{option('parameters')} gives values to a {option('query')}. "
+                    "Add one, or leave it out."
+                )
             return
         self.query = self.query.rstrip("; \t\r\n")
         if not self.query:
@@ -77,7 +84,7 @@ class Neo4jOptions:
         if self.relationship_types or (self.labels and self.key is None):
             raise InputError(
                 "A query chooses the graph by itself, so put the labels and relationship types "
-                "in it. Beside a query, a label only says where to look for the --key."
+                f"in it. Beside a query, a label only says where to look for the {option('key')}."
             )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.pulled import ids_checksum
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -84,7 +84,7 @@ def key_to_write_by(origin: Origin | None, key: str | None, connection: Connecti
             return key
         raise InputError(
             "Nothing says which nodes this graph's ids stand for. Name the node property that "
-            "holds them with --key (key= in Python)."
+            f"holds them with {option('key')}."
         )
     read_by = None if origin.has_internal_ids else origin.options.key
     if key and key != read_by:
@@ -96,7 +96,7 @@ def key_to_write_by(origin: Origin | None, key: str | None, connection: Connecti
     if not key and connection.database_id() != origin.database_id:
         raise InputError(
             f"The graph was read from another database (one named {origin.database!r}), and its "
-            "ids may mean other nodes here. Name that one with database=, or both read and write "
-            "with key=."
+            f"ids may mean other nodes here. Name that one with {option('database')}, or both "
+            f"read and write with {option('key')}."
         )
     return read_by

@@ -13,14 +13,15 @@ if TYPE_CHECKING:
     import neo4j
 
 T = TypeVar("T")
-#: Called with how many are done, and of how many.
-OnProgress = Callable[[int, int], object]
 
+#: Streamed records are turned into arrays so many at a time, to hold few Python objects.
 ROWS_PER_PIECE = 50_000
+#: For a query that only looks nodes up by their ids.
 IDS_PER_PAGE = 20_000
 #: So many pages in a row must fit before a size that failed is tried again.
 PAGES_BEFORE_GROWING = 4
-PAGES_AFTER_A_TIMEOUT = 16
+#: More after a timeout, since finding out again costs a whole time limit.
+PAGES_AFTER_A_TIMEOUT = 20
 #: How many pages are read at once. More would crowd out a busy server's own work.
 SESSIONS = 3
 
@@ -55,7 +56,7 @@ class _Pager:
 
     def __init__(self, size: int) -> None:
         self.size = self.most = size
-        self.fitted = 0
+        self.pages_before_growing = 0
         self.is_stopped = False
 
     def pages(self, start: int, stop: int, handle: Callable[[int, int], T]) -> Iterator[T]:
@@ -66,13 +67,16 @@ class _Pager:
             except PageTooLargeError as error:
                 if end - start == 1:
                     raise
-                self.size, self.fitted = (end - start) // 2, 0
-                if isinstance(error, TimedOutError):  # Dear to find out, so seldom tried again.
-                    self.fitted = -PAGES_AFTER_A_TIMEOUT
+                self.size = (end - start) // 2
+                if isinstance(error, TimedOutError):
+                    self.pages_before_growing = PAGES_AFTER_A_TIMEOUT
+                else:
+                    self.pages_before_growing = PAGES_BEFORE_GROWING
                 continue
             yield page
-            start, self.fitted = end, self.fitted + 1
-            if self.fitted >= PAGES_BEFORE_GROWING:
+            start = end
+            self.pages_before_growing -= 1
+            if self.pages_before_growing <= 0:
                 self.size = min(2 * self.size, self.most)
 
 

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from extdiam_connectors.neo4j.counting import Counts, unrelated_nodes
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.failures import PageTooLargeError, TimedOutError
-from extdiam_connectors.neo4j.paging import OnProgress, in_columns, side_by_side
+from extdiam_connectors.neo4j.paging import in_columns, side_by_side
 from extdiam_connectors.neo4j.pulled import (
     Pulled,
     joined_weights,
@@ -23,6 +23,7 @@ from extdiam_connectors.neo4j.pulled import (
 from extdiam_connectors.neo4j.relationships import Arcs, RelationshipReader
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.tabular.id_types import ids_from_values, joined_values
+from extdiam_igraph.runtime.progress import report_step
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Lists = Sequence[Sequence[Any]]
 
+#: A page should repay its round trip, and take only a few megabytes of the server's memory.
 NODES_PER_PAGE = 50_000
 RELATIONSHIPS_PER_PAGE = 100_000
 #: Nodes are found by trying every id in their range, unless that takes this many tries for each.
@@ -41,7 +43,6 @@ def pull_selection(
     selection: Selection,
     counts: Counts,
     default_weight: float | None,
-    progress: OnProgress | None,
 ) -> Pulled:
     internal_ids, keys = _read_nodes(connection, selection)
     # Checking a far end's labels would cost the server a random read.
@@ -58,24 +59,22 @@ def pull_selection(
     ):
         pages += pieces
         read += sum(len(piece.sources) for piece in pieces)
-        if progress:
-            progress(read, max(read, counts.relationships))
-    sources, targets = (
-        positions(pa.chunked_array([page[end] for page in pages], internal_ids.type), internal_ids)
-        for end in (0, 1)
-    )
+        report_step("reading", read, max(read, counts.relationships))
+    kind = internal_ids.type
+    sources = positions(pa.chunked_array([page.sources for page in pages], kind), internal_ids)
+    targets = positions(pa.chunked_array([page.targets for page in pages], kind), internal_ids)
     # There is no snapshot: a relationship may lead to a node made after the nodes were read.
     known = targets >= 0
     weights = None
     if selection.weight:
         weights = joined_weights([page.weights for page in pages])[known]
     pulled = Pulled(
-        internal_ids if keys is None else keys,
-        sources[known],
-        targets[known],
-        weights,
-        "key" if selection.key else selection.identity,
-        list(counts.warnings),
+        ids=internal_ids if keys is None else keys,
+        sources=sources[known],
+        targets=targets[known],
+        weights=weights,
+        id_kind="key" if selection.key else selection.identity,
+        warnings=list(counts.warnings),
     )
     counted = counts.relationships if counts.is_exact else read
     if not known.all() or (len(internal_ids), read) != (counts.nodes, counted):
@@ -117,7 +116,8 @@ def scan_nodes(
         try:
             return connection.pages(selection.node_slices(), lambda rows: list(map(convert, rows)))
         except PageTooLargeError as error:
-            if not (count and isinstance(error, TimedOutError)):
+            # A stream needs no memory. Only pages need less time, and they need a range of ids.
+            if not count or not isinstance(error, TimedOutError):
                 rows = selection.node_rows()
                 return connection.read(rows, lambda found: list(map(convert, in_columns(found))))
     return list(side_by_side(first, last + 1, NODES_PER_PAGE, page))

@@ -16,7 +16,9 @@ from extdiam_igraph.graph.columns import as_numpy, chunked
 from extdiam_igraph.graph.tabular import Place
 from extdiam_igraph.graph.tabular.weight_checks import checked_weights
 
+#: Ids are looked up in a table, if that needs fewer than so many slots for each.
 _SLOTS_PER_ID = 8
+#: Spreads an arc's bits before its weight is added, so that the two seldom cancel.
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -52,11 +54,13 @@ def ids_checksum(ids: pa.Array) -> str:
 
 def positions(wanted: pa.Array | pa.ChunkedArray, ids: pa.Array) -> NDArray[np.int32]:
     """Return a place where each of `wanted` is in `ids`, or -1."""
-    if ids.type == wanted.type == pa.int64() and ids and not ids.null_count + wanted.null_count:
+    has_nulls = ids.null_count or wanted.null_count
+    if ids.type == wanted.type == pa.int64() and len(ids) and not has_nulls:
         known = as_numpy(ids)
         least, most = int(known.min()), int(known.max())
         if least >= 0 and most - least < _SLOTS_PER_ID * len(ids):
-            # Internal ids lie close together, and a table is far quicker than a hash.
+            # Internal ids lie close together, and a table is far quicker than a hash. It has a
+            # spare slot at each end, to which whatever lies outside is clipped.
             table = np.full(most - least + 3, -1, np.int32)
             table[known - (least - 1)] = np.arange(len(ids))
             slots = (as_numpy(chunk) - (least - 1) for chunk in chunked(wanted).chunks)

@@ -10,7 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from extdiam_connectors.neo4j.cypher import Selection
-from extdiam_connectors.neo4j.failures import PageTooLargeError, PassingError, TimedOutError
+from extdiam_connectors.neo4j.failures import PageTooLargeError, TimedOutError, TransientError
 from extdiam_connectors.neo4j.paging import in_columns
 from extdiam_connectors.neo4j.pulled import read_weights
 
@@ -42,29 +42,25 @@ class RelationshipReader:
     def leaving(self, ids: pa.Array) -> list[Arcs]:
         """Degrees are asked for only once a page has proved too long: they cost as much as it."""
         wanted = ids.to_pylist()
-        if len(wanted) > 1:
-            page = {"ids": wanted, "limit": PAGE_SLACK * self.page_size}
-            if found := self.connection.read(self.selection.relationship_page(), self._all, page):
-                return found
-            groups = _groups(
-                *self.connection.row(self.selection.degrees(), ids=wanted), page_size=self.page_size
-            )
-        else:
-            groups = iter([wanted])
-        return [
-            piece
-            for group in groups
-            for piece in (self._of_hub(group) if len(group) == 1 else self._in_slices(group))
-        ]
+        if len(wanted) == 1:
+            return self._of_hub(wanted)
+        page = {"ids": wanted, "limit": PAGE_SLACK * self.page_size}
+        if found := self.connection.read(self.selection.relationship_page(), self._all, page):
+            return found
+        present, degrees = self.connection.row(self.selection.degrees(), ids=wanted)
+        for group in _groups(present, degrees, page_size=self.page_size):
+            found += self._of_hub(group) if len(group) == 1 else self._in_slices(group)
+        return found
 
     def _of_hub(self, ids: list[Any]) -> list[Arcs]:
-        for parts in HUB_PARTS if self.selection.identity == "id" else HUB_PARTS[:1]:
+        can_split = self.selection.identity == "id"  # The parts are told apart by id(r).
+        for parts in HUB_PARTS if can_split else [1]:
             try:
                 return self._in_slices(ids, parts)
             except PageTooLargeError as error:
                 failure = error
         if isinstance(failure, TimedOutError):  # Neither a stream nor a smaller page would help.
-            raise PassingError(str(failure)) from failure
+            raise TransientError(str(failure)) from failure
         rows = self.selection.relationship_rows()  # A stream takes no server memory.
         return self.connection.read(rows, lambda found: self._all(in_columns(found)), {"ids": ids})
 

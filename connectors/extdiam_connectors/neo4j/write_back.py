@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -12,16 +12,17 @@ import pyarrow as pa
 
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j.cypher import Selection, quote
-from extdiam_connectors.neo4j.failures import PassingError, TimedOutError
+from extdiam_connectors.neo4j.failures import TimedOutError, TransientError
 from extdiam_connectors.neo4j.locks import Writer
-from extdiam_connectors.neo4j.paging import OnProgress, in_pages
+from extdiam_connectors.neo4j.paging import in_pages
 from extdiam_igraph import InputError
+from extdiam_igraph.runtime.progress import report_step
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection
 
+#: Enough to repay a commit. Other writers wait for the nodes of a batch.
 NODES_PER_BATCH = 10_000
-_BOUNDS = ("lower", "upper")
 
 
 @dataclass
@@ -34,13 +35,17 @@ class WriteReport:
     cleared: int = 0
 
 
-def property_names(name: str, component: str | None, key: str | None) -> dict[str, str]:
-    """Return the property that holds each column of a result's table."""
+def property_names(
+    name: str, suffixes: Mapping[str, str], component: str | None, key: str | None
+) -> dict[str, str]:
+    """Return the property that holds each column. `suffixes` are a result's `PROPERTIES`."""
     quote(name)
-    names = {"eccentricity": name, "lower": f"{name}_lower", "upper": f"{name}_upper"}
+    names = {column: name + suffix for column, suffix in suffixes.items()}
     if component in names.values():
-        raise InputError(f"{component!r} is taken by the eccentricity. Give the component another.")
-    names |= {"component": component} if component else {}
+        measure = next(iter(names))
+        raise InputError(f"{component!r} is taken by the {measure}. Give the component another.")
+    if component:
+        names["component"] = component
     if key in names.values():
         written = key if key == component else name
         raise InputError(f"Writing {written!r} would overwrite the key {key!r}. Use another name.")
@@ -54,12 +59,12 @@ def rehearse_write(writer: Writer, selection: Selection, name: str) -> None:
         writer.run(f"{selection.nodes} WITH n LIMIT 1 {change} RETURN count(n)", {}, commit=False)
 
 
-def already_there(connection: Connection, selection: Selection, names: dict[str, str]) -> list[str]:
+def already_there(connection: Connection, selection: Selection, names: Sequence[str]) -> list[str]:
     """Say which of the properties some nodes have now."""
     known = connection.read("CALL db.propertyKeys()", lambda rows: rows.value())
     notes = []
-    for column, name in names.items():
-        if column in _BOUNDS or name not in known:
+    for name in names:
+        if name not in known:
             continue
         value = f"n.{quote(name)}"
         try:
@@ -83,22 +88,23 @@ class WriteBack:
     selection: Selection
     names: dict[str, str]
     batch_size: int | None
-    progress: OnProgress | None
 
     def run(self, table: pa.Table, outside: pa.Table) -> WriteReport:
-        """Write the rows of `table`, and clear those of `outside`, at their `node` if not null."""
-        is_exact = table["lower"].equals(table["upper"])
-        written = [name for name in self.names if not is_exact or name not in _BOUNDS]
+        """Write the rows of `table`, and clear those of `outside`, at their `node` if not null.
+
+        A property whose column the table lacks is removed, and so is one whose value is null.
+        """
+        written = [column for column in self.names if column in table.column_names]
         report = WriteReport(len(table), 0, 0)
         total = len(table) + len(outside)
         try:
-            for matched in self._batches(table, written, 0, total):
+            for matched, values in self._batches(table, written, 0, total):
                 report.matched += matched
-            for matched in self._batches(outside, [], len(table), total):
+                report.properties_written += values
+            for matched, _ in self._batches(outside, [], len(table), total):
                 report.cleared += matched
         except ConnectorError as error:
             raise stopped(report.matched + report.cleared, total, error) from error
-        report.properties_written = report.matched * len(written)
         if report.matched < report.sent:
             report.warnings.append(
                 f"Only {report.matched:,} of the {report.sent:,} nodes sent were matched. The "
@@ -108,30 +114,32 @@ class WriteBack:
 
     def _batches(
         self, table: pa.Table, written: Sequence[str], before: int, total: int
-    ) -> Iterator[int]:
+    ) -> Iterator[list[int]]:
+        """Yield how many nodes each batch matched, and how many values it set."""
         removed = [name for column, name in self.names.items() if column not in written]
         query = self.selection.update([self.names[column] for column in written], removed)
         # In the order of the store, a batch touches few of its pages.
         rows = table.filter(table["node"].is_valid()).sort_by("node")
 
-        def write_batch(start: int, stop: int) -> int:
+        def write_batch(start: int, stop: int) -> list[int]:
             batch = rows[start:stop]
             parameters = {
                 "ids": batch["node"].to_pylist(),
                 "keys": batch["id"].to_pylist() if self.selection.key else None,
                 "values": [batch[column].to_pylist() for column in written],
             }
-            (matched,) = self.writer.run(query, parameters)
-            if self.progress:
-                self.progress(before + stop, total)
-            return int(matched)
+            counts = self.writer.run(query, parameters)
+            report_step("writing", before + stop, total)
+            return counts
 
         return in_pages(0, len(rows), int(self.batch_size or NODES_PER_BATCH), write_batch)
 
 
 def stopped(committed: int, sent: int, error: ConnectorError) -> ConnectorError:
-    again = " After that, running the job again completes it." * isinstance(error, PassingError)
-    return ConnectorError(
+    message = (
         f"The write-back stopped with {committed:,} of {sent:,} nodes committed, not counting any "
-        f"batch that was under way. {error}{again}"
+        f"batch that was under way. {error}"
     )
+    if isinstance(error, TransientError):
+        message += " After that, running the job again completes it."
+    return ConnectorError(message)

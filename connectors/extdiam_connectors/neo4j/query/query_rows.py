@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
-from extdiam_connectors.neo4j.paging import OnProgress
 from extdiam_connectors.neo4j.pulled import (
     Pulled,
     joined_weights,
@@ -22,9 +21,10 @@ from extdiam_connectors.neo4j.pulled import (
     without_gaps,
 )
 from extdiam_connectors.neo4j.query.wrapping import NODE_ID, NODE_KEY
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.tabular.id_types import ids_from_values, joined_values
 from extdiam_igraph.runtime.memory import check_size
+from extdiam_igraph.runtime.progress import report_step
 
 ENDS = ("source", "target")
 _END_NAME = "source or target"
@@ -33,8 +33,8 @@ _END_NAME = "source or target"
 class QueryRows:
     """A node at an end is held as a reference: an internal id of it, described in `_nodes`."""
 
-    def __init__(self, options: Neo4jOptions, progress: OnProgress | None) -> None:
-        self.options, self.progress = options, progress
+    def __init__(self, options: Neo4jOptions) -> None:
+        self.options = options
         self.count = 0
         self._ends: tuple[list[pa.Array], ...] = ([], [])
         #: For each end, whether it holds nodes. Empty while it has held only nulls.
@@ -156,8 +156,7 @@ class QueryRows:
             self._weights.append(read_weights(weights, place, self.options.default_weight))
         self.count += len(sources)
         check_size(0, self.count, weighted=bool(name), keeps_edges=True)
-        if self.progress:
-            self.progress(self.count, 0)
+        report_step("reading", self.count, 0)
 
     def _shown(self, end: int, row: int) -> str:
         """An end in the latest piece. A node's description may not have arrived yet."""
@@ -176,5 +175,5 @@ def check_unmerged(keys: pa.Array, key: str | None) -> None:
         raise InputError(
             f"The key {key!r} is not unique among the query's nodes: several have "
             f"{shared[0].as_py()!r}, and would be taken for one. Return the nodes themselves as "
-            "source and target, and leave out --key (key= in Python)."
+            f"source and target, and leave out {option('key')}."
         )

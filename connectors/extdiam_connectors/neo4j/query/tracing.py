@@ -23,7 +23,7 @@ from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.paging import IDS_PER_PAGE, side_by_side
 from extdiam_connectors.neo4j.query.query_rows import check_unmerged
 from extdiam_connectors.neo4j.query.user_query import UserQuery
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection
@@ -81,9 +81,7 @@ def identify(
         found = "could not be traced to nodes. If a node property holds them, name it"
         if trace:
             found = f"are values of {trace.holder!r}. Say so"
-        raise InputError(
-            f"The query's ids {found} with --key (key= in Python). Or {_REMEDY.lower()}."
-        )
+        raise InputError(f"The query's ids {found} with {option('key')}. Or {_REMEDY.lower()}.")
     owners = find_key_owners(connection, selection, ids)
     shared = owners.shared_keys[0].as_py() if len(owners.shared_keys) else None
     if trace:
@@ -92,7 +90,7 @@ def identify(
     _check_no_rival(connection, str(read.query), selection, owners, ids)
     warning = (
         f"The query's ids could not be traced to nodes, and are taken for values of {key!r} "
-        f"because --key says so. {_REMEDY} to have that checked."
+        f"because {option('key')} says so. {_REMEDY} to have that checked."
     )
     return Verdict("key", [warning], shared)
 
@@ -103,7 +101,7 @@ def check_database(connection: Connection, read: Neo4jOptions) -> None:
     if used != connection.explain("MATCH (n) RETURN n").database:
         raise InputError(
             f"The query reads the database {used!r}, and the values would be written to "
-            f"{connection.database!r}. Name the former with --database (database= in Python)."
+            f"{connection.database!r}. Name the former with {option('database')}."
         )
 
 
@@ -122,7 +120,7 @@ def _check_owners(trace: Trace, owners: KeyOwners, ids: pa.Array, key: str) -> N
     goes_astray = pc.not_equal(receivers, trace.nodes)
     if trace.holder == key:
         check_unmerged(trace.ids.filter(pc.is_in(trace.ids, ids)), key)
-        fault = f"has the key {key!r}, but so has another, which --label selects"
+        fault = f"has the key {key!r}, but so has another, which {option('labels')} selects"
         remedy = "Give the labels of the query's nodes"
     else:  # On nodes of another kind, the property may well refer to the key.
         goes_astray = pc.and_(goes_astray, pc.is_in(trace.nodes, owners.keyed_nodes))

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from extdiam_connectors.neo4j.failures import PageTooLargeError, QueryError, TimedOutError
 from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
-from extdiam_connectors.neo4j.paging import OnProgress, in_columns
+from extdiam_connectors.neo4j.paging import in_columns
 from extdiam_connectors.neo4j.pulled import Pulled
 from extdiam_connectors.neo4j.query.query_rows import ENDS, QueryRows
 from extdiam_connectors.neo4j.query.wrapping import Wrapping
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 
 if TYPE_CHECKING:
     import neo4j
@@ -52,7 +52,7 @@ class UserQuery:
             query, parameters = self._wrapping.counts(), self.options.parameters
             nodes, ends = self.connection.read(query, lambda rows: rows.values()[0], parameters)
             return nodes, ends // 2
-        pulled = self.pull(None)
+        pulled = self.pull()
         return len(pulled.ids), len(pulled.sources)
 
     def may_return_nodes(self) -> bool:
@@ -61,9 +61,9 @@ class UserQuery:
             self._wrapping.rows()
         )
 
-    def pull(self, progress: OnProgress | None) -> Pulled:
+    def pull(self) -> Pulled:
         with self._blamed():
-            rows = self.rows(progress)
+            rows = self.rows()
             pulled = rows.pulled()
         pulled.warnings += self.warnings
         if not rows.count:
@@ -74,18 +74,18 @@ class UserQuery:
             pulled.warnings.append(f"The rows came one by one, which is slow: {self._why_streamed}")
         return pulled
 
-    def rows(self, progress: OnProgress | None = None) -> QueryRows:
+    def rows(self) -> QueryRows:
         connection, parameters = self.connection, self.options.parameters
 
         def take_slices(result: neo4j.Result) -> QueryRows:
-            rows = QueryRows(self.options, progress)
+            rows = QueryRows(self.options)
             for record in result:
                 rows.add_slice(*record)
             return rows
 
         def stream(query: str, wanted: list[int]) -> QueryRows:
             def take(result: neo4j.Result) -> QueryRows:
-                rows = QueryRows(self.options, progress)
+                rows = QueryRows(self.options)
                 for piece in in_columns(result):
                     rows.add_columns(*(piece[at] for at in wanted))
                 return rows
@@ -97,14 +97,14 @@ class UserQuery:
         if not self._compiles(slices):
             self._why_streamed = (
                 "the query cannot run inside CALL { }. Name each of its columns with AS, and "
-                "choose the database with --database."
+                f"choose the database with {option('database')}."
             )
             return stream(self.text, [self.explained.columns.index(name) for name in names])
         with _if_memory_allows():
             return connection.pages(slices, take_slices, parameters)
         self._why_streamed = (
             "the server lacks the memory to gather them. Nodes take less of it than text, and "
-            "--label and --relationship-type take next to none."
+            f"{option('labels')} and {option('relationship_types')} take next to none."
         )
         return stream(self._wrapping.rows(), list(range(len(names))))
 
@@ -123,7 +123,7 @@ class UserQuery:
         except QueryError as error:
             remedy = "Correct the query; it must only read."
             if "Expected parameter" in str(error):
-                remedy = "Give each with --parameter NAME=JSON (parameters= in Python)."
+                remedy = f"Give a name and a value for each with {option('parameters')}."
             raise InputError(
                 " ".join([f"{error}".rstrip(".") + ".", remedy, *self.warnings])
             ) from error
