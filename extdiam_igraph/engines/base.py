@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from extdiam_igraph.engines.tally import Counting, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.runtime.memory import Budget
 
 #: The distances that are held at a time while they are counted from rows.
 _TALLY_CELLS = 2**21
@@ -83,6 +85,11 @@ class Engine(ABC):
     row_premium: int = 1
     #: False where the arcs lie on other machines, so that only searches can be asked for.
     has_adjacency: bool = True
+
+    @cached_property
+    def budget(self) -> Budget:
+        """The memory that a run on this engine may spend. Engines on its parts share it."""
+        return Budget(self.n, self.arcs, directed=self.directed)
 
     @property
     @abstractmethod

@@ -13,7 +13,7 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.methods.bounding.schedule import Bounding
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.methods.state import Goal
-from extdiam_igraph.runtime.memory import memory_available, spare_bytes
+from extdiam_igraph.runtime.memory import Reservation, memory_available
 
 #: The paper's share of the modelled time. It has one thread, where bounding has them all.
 _SHARE = 0.05
@@ -25,8 +25,6 @@ _LEAST_GAIN = 4
 _VERTEX_BYTES = 80
 #: ... and for each arc, in the quotient's copy of the graph.
 _ARC_BYTES = 4
-#: What the formula for memory allows for reading the graph, which is free again by then.
-_READING_BYTES = 250_000_000
 #: The arcs that are sampled to price a pass over the graph.
 _SAMPLE = 256
 #: An arc is likely to miss the cache if the numbers of its ends differ by more than this.
@@ -37,7 +35,8 @@ def solve(part: Part) -> str:
     """Settle a connected, undirected, unweighted part. Return the method that did it."""
     bounding = Bounding(part)
     steps = bounding.steps()
-    if not _quotient_is_due(part, bounding, steps):
+    memory = part.engine.budget.reservation()
+    if not _quotient_is_due(part, bounding, steps, memory):
         return "bounds"
     from extdiam_igraph.methods.paper.reduction import modules_of
 
@@ -52,8 +51,10 @@ def solve(part: Part) -> str:
         return "extremity" if winner == "bounds" else winner
 
 
-def _quotient_is_due(part: Part, bounding: Bounding, steps: Iterator[None]) -> bool:
-    """Take steps until they are done, or until the quotient is worth its price."""
+def _quotient_is_due(
+    part: Part, bounding: Bounding, steps: Iterator[None], memory: Reservation
+) -> bool:
+    """Take steps until they are done, or until the quotient is worth its price and has `memory`."""
     engine = part.engine
     price = costs.paper_pass(costs.QUOTIENT_ARC, part.n, engine.arcs)
     if engine.name == "igraph":
@@ -73,8 +74,9 @@ def _quotient_is_due(part: Part, bounding: Bounding, steps: Iterator[None]) -> b
             if not seems_modular(part.adjacency):
                 due = _pass_seconds(part, costs.QUOTIENT_ARC) / _SHARE
         if bounding.spent >= due:
-            room = min(memory_available(), spare_bytes(part.n, engine.arcs) + _READING_BYTES)
-            if _VERTEX_BYTES * part.n + _ARC_BYTES * engine.arcs < room:
+            needed = _VERTEX_BYTES * part.n + _ARC_BYTES * engine.arcs
+            if needed < min(memory.room, memory_available()):
+                memory.held = needed
                 return True
             due = np.inf
     return False

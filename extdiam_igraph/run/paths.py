@@ -5,7 +5,7 @@ import numpy as np
 from extdiam_igraph.graph.arrays import Floats, Ints, Lengths
 from extdiam_igraph.jit import kernel
 from extdiam_igraph.run.solver import Solver
-from extdiam_igraph.runtime.workers import OutOfTime
+from extdiam_igraph.runtime.threads import OutOfTime
 
 
 def shortest_path(solver: Solver, source: int, target: int) -> list[int]:

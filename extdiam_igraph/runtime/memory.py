@@ -1,38 +1,45 @@
-"""How large a graph may be, and whether it fits in the memory at hand."""
+"""The formula for a job's memory, the check that a graph fits, and the budget of a run."""
 
-import os
-import sys
-from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from __future__ import annotations
+
+from weakref import WeakSet
 
 from extdiam_igraph.errors import TooLarge
+from extdiam_igraph.runtime.system_memory import memory_available as memory_available
+from extdiam_igraph.runtime.system_memory import memory_held
 
 #: The sum of two distances is a 32-bit integer.
 MAX_VERTICES = 2**30 - 1
 #: Positions among the arcs are 64-bit, so memory is the only limit that a graph can meet.
 MAX_EDGES = 2**62 - 1
 
+#: The interpreter, the libraries, the buffers of reading, and a run's scratch.
 _PROGRAM_BYTES = 500_000_000
-#: The part of that which buffers and scratch take, and a graph of fewer edges leaves unused.
-_BUFFER_BYTES, _BUFFERED_EDGES = 200_000_000, 10_000_000
+#: The part of that which a graph of fewer than `_BUFFERED_EDGES` edges leaves unused.
+_BUFFER_BYTES = 200_000_000
+_BUFFERED_EDGES = 10_000_000
 #: For hops with direction ignored, in a job that lets go of the edges as it lays them out.
-_VERTEX_BYTES, _EDGE_BYTES = 100, 10
+_VERTEX_BYTES = 100
+_EDGE_BYTES = 10
 #: Where the edges are kept, beside the lists of neighbours and a renumbered copy of those.
 _KEPT_EDGE_BYTES = 26
-#: What direction or weights add for each vertex, and what weights add for each edge.
-_MORE_VERTEX_BYTES, _WEIGHT_BYTES = 100, 54
+#: What direction or weights add for each vertex.
+_MORE_VERTEX_BYTES = 100
+#: What weights add for each edge.
+_WEIGHT_BYTES = 54
 #: What an edge takes from the moment that it is read.
 _HELD_EDGE_BYTES = 8
-#: A graph that needs less than this is not worth a look at the system's files.
+#: A graph that needs less than this is not worth asking the system about.
 _SMALL_GRAPH_BYTES = 20_000_000
 
-_PROC = Path("/proc")
-_CGROUPS = Path("/sys/fs/cgroup")
-#: The files of a control group that hold its limit and its use, and the prefix of its totals.
-_CGROUP_V1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
-_CGROUP_V2 = ("memory.max", "memory.current", "")
-#: Each limit on one process, and the counter of what it has used.
-_PROCESS_LIMITS = {"Max address space": "VmSize", "Max data size": "VmData"}
+#: What the interpreter and the libraries take of `_PROGRAM_BYTES`.
+_LIBRARY_BYTES = 150_000_000
+#: What the graph's offsets, its ids, the bounds and single searches leave of `_VERTEX_BYTES`.
+_SPARE_VERTEX_BYTES = 25
+#: What a digraph's second lists and its strong components leave of `_MORE_VERTEX_BYTES`.
+_SPARE_DIRECTED_BYTES = 50
+#: The formula is for this many threads. More take scratch of their own beside it.
+_PROMISED_THREADS = 2
 
 
 def memory_needed(
@@ -42,28 +49,71 @@ def memory_needed(
     weighted: bool = False,
     directed: bool = False,
     keeps_edges: bool = False,
+    vertex_bytes: int | None = None,
 ) -> int:
-    """Estimate the peak bytes of a process that reads and analyses such a graph."""
-    vertex_bytes = _VERTEX_BYTES + _MORE_VERTEX_BYTES * (weighted or directed)
+    """Estimate the peak bytes of a process that reads and analyses such a graph.
+
+    `vertex_bytes` is for a process that holds its vertices in some other way.
+    """
+    if vertex_bytes is None:
+        vertex_bytes = _VERTEX_BYTES + (_MORE_VERTEX_BYTES if weighted or directed else 0)
     edge_bytes = _KEPT_EDGE_BYTES if keeps_edges or weighted or directed else _EDGE_BYTES
-    edge_bytes += _WEIGHT_BYTES * weighted
+    if weighted:
+        edge_bytes += _WEIGHT_BYTES
     return _PROGRAM_BYTES + vertex_bytes * int(vertices) + edge_bytes * int(edges)
 
 
 def spare_bytes(vertices: int, arcs: int) -> int:
-    """What `memory_needed` leaves, beside the graph and its bounds, for all that methods keep."""
-    return int(arcs) + 25 * int(vertices) + 200_000_000
+    """What `memory_needed` leaves beside a graph and its bounds, while buffers are still held."""
+    return int(arcs) + _SPARE_VERTEX_BYTES * int(vertices) + _BUFFER_BYTES
 
 
-def batch_bytes(vertices: int, arcs: int, directed: bool) -> int:
-    """What it leaves, beside the landmarks, for the batches of searches on two threads."""
-    more = _MORE_VERTEX_BYTES * int(vertices) * directed
-    return spare_bytes(vertices, arcs) // 2 + 250_000_000 + more
+class Budget:
+    """The ledger of one run: what `memory_needed` leaves for landmarks, tables and batches.
+
+    It depends on the graph alone, and not on the machine or the threads, so that a run makes the
+    same choices everywhere.
+    """
+
+    def __init__(self, vertices: int, arcs: int, *, directed: bool = False) -> None:
+        vertex_bytes = _SPARE_VERTEX_BYTES + (_SPARE_DIRECTED_BYTES if directed else 0)
+        self.total = _PROGRAM_BYTES - _LIBRARY_BYTES + vertex_bytes * int(vertices) + int(arcs)
+        self._reservations: WeakSet[Reservation] = WeakSet()
+
+    @property
+    def free(self) -> int:
+        return self.total - sum(reservation.held for reservation in self._reservations)
+
+    def reservation(self, share: float = 1) -> Reservation:
+        """An empty entry in the ledger, which may grow to this share of the total.
+
+        It lapses with the last reference to it, so keep it beside the arrays that it stands for.
+        """
+        reservation = Reservation(self, int(share * self.total))
+        self._reservations.add(reservation)
+        return reservation
 
 
-def memory_available() -> int:
-    """Return the bytes this process may still take: the least that any limit on it allows."""
-    return max(0, min([_machine_room(), *_container_rooms(), *_process_rooms()]))
+class Reservation:
+    """What one user holds of a `Budget`. It plans within `room`, and sets `held` as it takes."""
+
+    def __init__(self, budget: Budget, most: int) -> None:
+        self._budget, self._most = budget, most
+        self.held = 0
+
+    @property
+    def room(self) -> int:
+        """The bytes that this user may hold in all. What it holds is never taken back."""
+        return max(self.held, min(self._most, self.held + self._budget.free))
+
+    def threads_with(self, each: int, threads: int) -> int:
+        """How many of `threads` may have `each` bytes of scratch."""
+        room = self.room * max(threads, _PROMISED_THREADS) // _PROMISED_THREADS
+        return min(threads, room // max(each, 1))
+
+    def hold_for_threads(self, each: int) -> None:
+        """Book that scratch for as many of the promised threads as fit, and at least for one."""
+        self.held = each * max(1, self.threads_with(each, _PROMISED_THREADS))
 
 
 def check_size(
@@ -73,6 +123,7 @@ def check_size(
     weighted: bool = False,
     directed: bool = False,
     keeps_edges: bool = False,
+    vertex_bytes: int | None = None,
 ) -> None:
     """Refuse a graph that is past the limits or the memory at hand.
 
@@ -85,15 +136,20 @@ def check_size(
                 "Filter it, or split it into groups that are graphs of their own."
             )
     needed = memory_needed(
-        vertices, edges, weighted=weighted, directed=directed, keeps_edges=keeps_edges
+        vertices,
+        edges,
+        weighted=weighted,
+        directed=directed,
+        keeps_edges=keeps_edges,
+        vertex_bytes=vertex_bytes,
     )
     if needed - _PROGRAM_BYTES < _SMALL_GRAPH_BYTES:
         return
-    needed -= _BUFFER_BYTES * (edges < _BUFFERED_EDGES)
+    if edges < _BUFFERED_EDGES:
+        needed -= _BUFFER_BYTES
     # The estimate covers the program and the edges, which the process may hold already.
     covered = max(needed // 2, _HELD_EDGE_BYTES * edges)
-    held = min(_counters(_PROC / "self/status").get("RssAnon", 0) * 1024, covered)
-    at_hand = memory_available() + held
+    at_hand = memory_available() + min(memory_held(), covered)
     if needed > at_hand:
         size = f"{vertices:,} vertices and {edges:,} edges" if vertices else f"{edges:,} edges"
         raise TooLarge(
@@ -101,51 +157,3 @@ def check_size(
             f"{at_hand / 1e9:.2f} GB is at hand. Free some, raise the memory limit, "
             "or filter the graph."
         )
-
-
-def _machine_room() -> int:
-    kibibytes = _counters(_PROC / "meminfo").get("MemAvailable")
-    if kibibytes is not None:
-        return kibibytes * 1024
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return sys.maxsize
-
-
-def _container_rooms() -> Iterator[int]:
-    """Yield what is left under the limit of each control group that holds this process."""
-    for line in _text(_PROC / "self/cgroup").splitlines():
-        _, controllers, name = line.split(":", 2)
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        root = _CGROUPS / "memory" if controllers else _CGROUPS
-        limit_file, usage_file, total = _CGROUP_V1 if controllers else _CGROUP_V2
-        group = PurePosixPath(name.lstrip("/"))
-        # A limit may be set on any ancestor, and a container sees its own group as the root.
-        for folder in (root / ancestor for ancestor in (group, *group.parents)):
-            limit, usage = _text(folder / limit_file), _text(folder / usage_file)
-            if limit.isdigit() and usage.isdigit():
-                counters = _counters(folder / "memory.stat")
-                cache = sum(counters.get(f"{total}{use}_file", 0) for use in ("active", "inactive"))
-                yield int(limit) - int(usage) + cache
-
-
-def _process_rooms() -> Iterator[int]:
-    """Yield what is left under `ulimit -v` and `ulimit -d`."""
-    for line in _text(_PROC / "self/limits").splitlines():
-        for name, counter in _PROCESS_LIMITS.items():
-            if line.startswith(name) and (soft := line.removeprefix(name).split()[0]).isdigit():
-                yield int(soft) - _counters(_PROC / "self/status").get(counter, 0) * 1024
-
-
-def _counters(path: Path) -> dict[str, int]:
-    rows = (line.replace(":", " ").split() for line in _text(path).splitlines())
-    return {row[0]: int(row[1]) for row in rows if len(row) > 1 and row[1].isdigit()}
-
-
-def _text(path: Path) -> str:
-    try:
-        return os.fsdecode(path.read_bytes()).strip()
-    except OSError:
-        return ""

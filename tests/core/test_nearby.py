@@ -29,7 +29,7 @@ def engine_and_distances(edges, mode, workers):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("_RADIUS", 120), ("_RADIUS", 400), ("_MEMORY_SHARE", 0.002)],
+    [("_RADIUS", 120), ("_RADIUS", 400), ("_MEMORY_SHARE", 0.00115)],
     ids=["as shipped", "bytes overflow", "short ring"],
 )
 @pytest.mark.parametrize("share", [1, 0.1])

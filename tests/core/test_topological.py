@@ -9,6 +9,7 @@ from extdiam_igraph.engines.compiled import topological
 from extdiam_igraph.engines.compiled.topological import TopologicalSweeper
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.components.strong import strong_components
+from extdiam_igraph.runtime.memory import Budget
 from extdiam_igraph.runtime.threads import Workers
 from tests.support.graphs import brute_force, random_graph, random_weights
 
@@ -18,7 +19,7 @@ def sweeper_for(g, weights, sources, longest, whole, workers):
     lengths = None if weights is None else np.array(weights, float)
     adjacency = Adjacency.from_edges(g.vcount(), tails, heads, lengths, symmetric=False)
     labels = strong_components(adjacency)
-    return TopologicalSweeper(adjacency, labels, sources, longest, whole, workers)
+    return TopologicalSweeper(adjacency, labels, sources, longest, whole, workers, Budget(0, 0))
 
 
 @pytest.mark.parametrize("kind", [None, "small", "large", "float"])

@@ -11,7 +11,7 @@ import pytest
 
 from extdiam_connectors.formats import packing, parquet
 from extdiam_igraph import InputError
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.runtime import memory, system_memory
 
 GB = 10**9
 
@@ -19,8 +19,8 @@ GB = 10**9
 @pytest.fixture
 def system(saved, tmp_path, monkeypatch):
     """Stand in for /proc and /sys/fs/cgroup, on a machine with 8 GB free."""
-    monkeypatch.setattr(memory, "_PROC", tmp_path / "proc")
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path / "cgroup")
+    monkeypatch.setattr(system_memory, "_PROC", tmp_path / "proc")
+    monkeypatch.setattr(system_memory, "_CGROUPS", tmp_path / "cgroup")
     saved(f"MemTotal: 9999999999 kB\nMemAvailable: {8 * GB // 1024} kB\n", "proc/meminfo")
     return lambda files: [saved(f"{text}\n", name) for name, text in files.items()]
 

@@ -19,7 +19,7 @@ from extdiam_igraph.errors import option
 from extdiam_igraph.graph.build.streaming import GraphBuilder, Use
 from extdiam_igraph.graph.tabular.weight_checks import checked_weights
 from extdiam_igraph.graph.tabular.weight_types import joined_weights
-from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.progress import report_step
 
 
 def load_table(
@@ -76,4 +76,4 @@ class _Load:
             self._weights.append(rows.columns["weight"])
         self._builder.add_edges(rows.columns["source"], rows.columns["target"])
         done, total = self._builder.edges, self._builder.expected_edges
-        parallel.report("reading", done, total if rows.is_typed and total > done else 0)
+        report_step("reading", done, total if rows.is_typed and total > done else 0)

@@ -23,7 +23,7 @@ from extdiam_connectors.storage.listing import find_files
 from extdiam_connectors.storage.partitions import type_partitions
 from extdiam_igraph import InputError
 from extdiam_igraph.graph.foreign import is_frame
-from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.threads import chained, thread_count
 
 #: A file of fewer rows does not repay a thread, and more readers would only wait with their rows.
 _LARGE_FILE_ROWS, _MOST_READERS = 50_000, 8
@@ -100,7 +100,7 @@ def scan(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iterator[R
 
 def _read_ahead(files: Iterator[EdgeFile]) -> Iterator[Rows]:
     """The rows of `files` in order. Large ones that know their size are decoded on threads."""
-    threads = min(parallel.thread_count(), _MOST_READERS)
+    threads = min(thread_count(), _MOST_READERS)
 
     def is_large(file: EdgeFile) -> bool:
         return threads > 1 and file.has_rows and (file.table.rows or 0) >= _LARGE_FILE_ROWS
@@ -111,7 +111,7 @@ def _read_ahead(files: Iterator[EdgeFile]) -> Iterator[Rows]:
             continue
         parts = (zip(repeat(file), batches) for file in run for batches in file.raw_parts())
         # One more than the threads, since the part in hand has usually nothing left to read.
-        for file, batch in parallel.chained(parts, threads + 1):
+        for file, batch in chained(parts, threads + 1):
             yield from file.typed(batch)
 
 

@@ -30,9 +30,9 @@ from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
     import neo4j
-    from extdiam_igraph.measures.measured import Measured
 
     from extdiam_connectors.neo4j.connection import Connection
+    from extdiam_igraph.measures.measured import Measured
 
 
 class Neo4jGraph:

@@ -13,6 +13,7 @@ import numpy as np
 from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.base import Components, Engine, in_original_order
 from extdiam_igraph.engines.choice import Allowance
+from extdiam_igraph.engines.compiled.batch_memory import BatchMemory
 from extdiam_igraph.engines.compiled.hops import shared_search
 from extdiam_igraph.engines.compiled.hops.searchers import NARROW_LANES, WIDE_LANES, HopSearcher
 from extdiam_igraph.engines.compiled.hops.shared_search import SharedSearch
@@ -27,7 +28,6 @@ from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.components.strong import strong_components
-from extdiam_igraph.runtime.memory import batch_bytes, memory_available
 from extdiam_igraph.runtime.threads import Cluster, Workers
 
 #: Weighted searches in a round. Fixed, so that float results do not depend on the threads.
@@ -40,8 +40,6 @@ _BATCHES_PER_TASK = 8
 _ONE_BY_ONE_FACTOR = 16
 #: Scratch bytes for each vertex of a narrow batch, and of a wide one.
 _NARROW_BYTES, _WIDE_BYTES = (2 * lanes // 8 + 22 for lanes in (NARROW_LANES, WIDE_LANES))
-#: Scratch of up to this many bytes is taken without a look at the system's files.
-_ALWAYS_FREE = 96 << 20
 
 
 class CompiledEngine(Engine):
@@ -123,7 +121,7 @@ class CompiledEngine(Engine):
         return reach if order is None else in_original_order(reach, order)
 
     def table(self, sources: Indices, vertices: Indices, *, backward: bool = False) -> Lengths:
-        if sources.size < _FEWEST_IN_BATCH or not self._row_slots:
+        if sources.size < _FEWEST_IN_BATCH or not self._slots(LANES):
             return super().table(sources, vertices, backward=backward)
         table = np.empty((vertices.size, sources.size), np.float64 if self.weighted else np.int32)
 
@@ -136,7 +134,7 @@ class CompiledEngine(Engine):
                 steps += batch.steps
             return steps
 
-        shares = _split(np.arange(sources.size), LANES, self._row_slots)
+        shares = _split(np.arange(sources.size), LANES, self._slots(LANES))
         jobs = [
             partial(fill, self._searcher(slot, backward, with_rows=True), columns)
             for slot, columns in enumerate(shares)
@@ -190,7 +188,9 @@ class CompiledEngine(Engine):
 
     def restricted(self, vertices: slice | Indices) -> CompiledEngine:
         layout = self._layout.restricted(vertices)
-        return CompiledEngine(layout, self._workers, self._cluster, self._allowance)
+        part = CompiledEngine(layout, self._workers, self._cluster, self._allowance)
+        part.budget = self.budget
+        return part
 
     def components(self) -> Components:
         return Components(self._layout.starts)
@@ -228,6 +228,8 @@ class CompiledEngine(Engine):
 
     def _run_shares(self, jobs: Sequence[Callable[[], Any]], count: int, lanes: int) -> list[Any]:
         """Run `jobs` that share `count` sources, in batches of `lanes`."""
+        if lanes > 1:
+            self._batch_memory[lanes].take()
         batches = math.ceil(count / lanes) / len(jobs)
         likely = batches * min(lanes, 8) * self.search_seconds
         return self._workers.run(jobs, likely, batches * min(lanes, 32) * self.full_search_seconds)
@@ -237,38 +239,33 @@ class CompiledEngine(Engine):
         if self._one_by_one > 0:
             return 1, self._workers.threads
         if self.weighted:
-            pays = count >= _FEWEST_IN_BATCH and self._row_slots
-            return (LANES, self._row_slots) if pays else (1, self._workers.threads)
-        if count <= NARROW_LANES * min(2, self._workers.threads) or not self._wide_slots:
-            return NARROW_LANES, self._narrow_slots
-        return WIDE_LANES, self._wide_slots
+            pays = count >= _FEWEST_IN_BATCH and self._slots(LANES)
+            return (LANES, self._slots(LANES)) if pays else (1, self._workers.threads)
+        if count <= NARROW_LANES * min(2, self._workers.threads) or not self._slots(WIDE_LANES):
+            return NARROW_LANES, max(1, self._slots(NARROW_LANES))
+        return WIDE_LANES, self._slots(WIDE_LANES)
 
     @cached_property
     def _to_hub(self) -> Lengths:
         return self.distances([int(self.degrees.argmax())], backward=True)[0]
 
     @cached_property
-    def _narrow_slots(self) -> int:
-        return max(1, self._slots(_NARROW_BYTES * self.n))
+    def _batch_memory(self) -> dict[int, BatchMemory]:
+        """By the number of lanes. A digraph has a searcher for each direction."""
+        row_bytes = BATCH_BYTES if self.weighted else BATCH_BYTES - 4 * LANES  # Hops take 32 bits.
+        vertex_bytes = {LANES: row_bytes, NARROW_LANES: _NARROW_BYTES, WIDE_LANES: _WIDE_BYTES}
+        vertices = 2 * self.n if self.directed else self.n
+        return {
+            lanes: BatchMemory(
+                each * vertices,
+                self._workers.threads,
+                None if self.weighted else self.budget.reservation(),
+            )
+            for lanes, each in vertex_bytes.items()
+        }
 
-    @cached_property
-    def _wide_slots(self) -> int:
-        return self._slots(_WIDE_BYTES * self.n)
-
-    @cached_property
-    def _row_slots(self) -> int:
-        each = BATCH_BYTES if self.weighted else BATCH_BYTES - 4 * LANES  # Hops take 32 bits.
-        return self._slots(each * self.n * (1 + self.directed))
-
-    def _slots(self, each: int) -> int:
-        """The threads whose scratch fits in half the free memory, and what hops are promised."""
-        threads = self._workers.threads
-        if threads * each <= _ALWAYS_FREE:
-            return threads
-        room = memory_available() // 2
-        if not self.weighted:
-            room = min(room, batch_bytes(self.n, self.arcs, self.directed) * max(1, threads // 2))
-        return min(threads, room // each)
+    def _slots(self, lanes: int) -> int:
+        return self._batch_memory[lanes].slots
 
     def _searcher(self, slot: int, backward: bool, with_rows: bool = False) -> Any:
         """The searcher of a thread. Only a `WeightSearcher` gives batches with their rows."""

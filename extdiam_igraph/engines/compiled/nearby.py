@@ -21,7 +21,6 @@ from extdiam_igraph.engines.compiled.weights.weighted_searchers import BATCH_BYT
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.runtime.aligned import LINE_BYTES
-from extdiam_igraph.runtime.memory import spare_bytes
 from extdiam_igraph.runtime.threads import Workers
 
 if TYPE_CHECKING:
@@ -41,8 +40,10 @@ _FIRST_LOOSE, _FEW_SCANS, _MANY_SCANS = 24, 1.4, 3
 _BALL, _BALL_SHARE = 4096, 48
 #: A group is given up after this many scans a vertex, or once single searches cost less.
 _PATIENCE = 10
-#: The share of the spare memory for the rows of two threads, and their other bytes for a vertex.
-_MEMORY_SHARE, _VERTEX_BYTES = 0.7, 16
+#: The share of the run's budget for the rows of two threads.
+_MEMORY_SHARE = 0.4
+#: What else a thread needs for each vertex.
+_VERTEX_BYTES = 16
 #: The columns of a table that the engine is asked for at once.
 _COLUMNS = 64
 
@@ -55,12 +56,18 @@ class Nearby:
 
     def __init__(self, engine: Engine, layout: Layout, workers: Workers, is_remote: bool) -> None:
         self._engine, self._layout, self._workers = engine, layout, workers
-        spare = spare_bytes(engine.n, engine.arcs)
-        self._ring_bytes = int(_MEMORY_SHARE * spare / 2) - _VERTEX_BYTES * engine.n
+        self._memory = engine.budget.reservation(_MEMORY_SHARE)
+        beside_ring = _VERTEX_BYTES * engine.n
+        row_for_each_vertex = _LANES << max(engine.n, _LANES).bit_length()
+        self._ring_bytes = min(self._memory.room // 2 - beside_ring, row_for_each_vertex)
         self._has_bytes = not (is_remote or engine.weighted or engine.directed)
         self._has_bytes &= self._ring_bytes >= _LANES * 2 * _LANES
+        if self._has_bytes:
+            self._memory.hold_for_threads(self._ring_bytes + beside_ring)
         #: Whether `fill` keeps to the memory that a run is promised.
-        self.can_fill = self._has_bytes or engine.weighted or 2 * BATCH_BYTES * engine.n < spare
+        self.can_fill = (
+            self._has_bytes or engine.weighted or 2 * BATCH_BYTES * engine.n < engine.budget.free
+        )
         self._lanes, self._loose = _LANES, _FIRST_LOOSE
         self._rings: dict[int, Indices] = {}
 
@@ -202,8 +209,7 @@ class Nearby:
         """The scans that each vertex took, negated if the search was given up."""
         n, byte = self._engine.n, np.dtype(np.uint8)
         if slot not in self._rings:
-            size = min(self._ring_bytes, _LANES << max(n, _LANES).bit_length())
-            self._rings[slot] = cells.new_table(1, size, byte)[0]
+            self._rings[slot] = cells.new_table(1, self._ring_bytes, byte)[0]
         lanes = cells.row_bytes(sources.size, byte)
         count = 1 << min(
             (self._rings[slot].size // lanes).bit_length() - 1, max(n, _LANES).bit_length()

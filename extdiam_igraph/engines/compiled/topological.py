@@ -16,11 +16,13 @@ from extdiam_igraph.engines.compiled.downstream import (
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.runtime.aligned import LINE_BYTES
-from extdiam_igraph.runtime.memory import spare_bytes
+from extdiam_igraph.runtime.memory import Budget
 from extdiam_igraph.runtime.threads import Workers
 
 #: The cache lines in a row, if memory allows. Long rows spread the cost of walking the graph.
 _LINES = 16
+#: The share of the run's budget for the rows of two threads.
+_MEMORY_SHARE = 0.3
 #: Batches in a round. Fixed, so that the choices of a run do not depend on its threads.
 _ROUND_BATCHES = 4
 
@@ -39,6 +41,7 @@ class TopologicalSweeper:
         longest: float,
         whole: bool,
         workers: Workers,
+        budget: Budget,
     ) -> None:
         n, order = adjacency.n, np.argsort(-labels, kind="stable")
         self._graph, self._workers = adjacency.induced(order), workers
@@ -50,12 +53,12 @@ class TopologicalSweeper:
         self._scratch: dict[int, tuple[Lengths, Indices, Indices, Indices]] = {}
 
         self._widest, cycle_steps = self._survey(self._place[sources])
-        room = spare_bytes(n, adjacency.arcs) // 2
-        lines = min(_LINES, room // (2 * LINE_BYTES * self._widest))
+        self._memory = budget.reservation(_MEMORY_SHARE)
+        lines = min(_LINES, self._memory.room // (2 * LINE_BYTES * self._widest))
         self._lanes = max(1, lines) * LINE_BYTES // self._cell.itemsize
-        self._slots = min(
-            workers.threads, room // (self._widest * self._lanes * self._cell.itemsize)
-        )
+        table_bytes = self._widest * self._lanes * self._cell.itemsize
+        self._slots = self._memory.threads_with(table_bytes, workers.threads)
+        self._memory.hold_for_threads(table_bytes)
         self._step_seconds = costs.DOWNSTREAM_ROW + costs.DOWNSTREAM_LINE * max(1, lines)
         self._most_steps = n + adjacency.arcs + cycle_steps
         #: The rows fit, and at worst its cycles cost a batch no more than single searches would.

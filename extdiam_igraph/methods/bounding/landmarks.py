@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.graph.arrays import Lengths
-from extdiam_igraph.runtime.memory import spare_bytes
 
 #: The 16-bit numbers in a 512-bit register, which is how `pair_covers` compares them.
 MOST_LANDMARKS = 32
 #: Kept however short memory is.
 _FEWEST_LANDMARKS = 4
+#: The share of the run's budget that they may take.
+_MEMORY_SHARE = 0.4
 
 
 class Landmark(NamedTuple):
@@ -25,11 +26,11 @@ class Landmarks:
     """As many landmarks as memory allows. The most central stays; of the rest, the oldest goes."""
 
     def __init__(self, engine: Engine) -> None:
-        row_bytes = engine.n * (8 if engine.weighted else 4)
+        self._row_bytes = engine.n * (8 if engine.weighted else 4)
         if engine.directed:
-            row_bytes *= 2
-        affordable = spare_bytes(engine.n, engine.arcs) * 2 // 3 // row_bytes
-        self._room = max(_FEWEST_LANDMARKS, min(MOST_LANDMARKS, affordable))
+            self._row_bytes *= 2
+        self._memory = engine.budget.reservation(_MEMORY_SHARE)
+        self._room = self._affordable()
         #: Oldest first.
         self.kept: list[Landmark] = []
         self.added = self._used = 0
@@ -54,8 +55,13 @@ class Landmarks:
         self._used = self.added
 
     def add(self, landmark: Landmark) -> None:
-        if len(self.kept) == self._room:
+        self._room = self._affordable()
+        if len(self.kept) >= self._room:
             oldest = 1 if self.kept[0] is self.central else 0
             del self.kept[oldest]
         self.kept.append(landmark)
         self.added += 1
+        self._memory.held = len(self.kept) * self._row_bytes
+
+    def _affordable(self) -> int:
+        return max(_FEWEST_LANDMARKS, min(MOST_LANDMARKS, self._memory.room // self._row_bytes))

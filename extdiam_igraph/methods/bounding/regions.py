@@ -16,11 +16,10 @@ from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.bounding.moves import Moves
 from extdiam_igraph.runtime.aligned import LINE_BYTES
-from extdiam_igraph.runtime.memory import spare_bytes
 from extdiam_igraph.structure.separators import LEVELS, LevelCuts
 
-#: The share of the spare memory that a table may take.
-_MEMORY_SHARE = 0.55
+#: The share of the run's budget that a table may take.
+_MEMORY_SHARE = 1 / 3
 #: Smaller balls that are tried, when the candidates outside turn out too many for that.
 _ATTEMPTS = 4
 #: Later regions overlap earlier ones, so the whole costs this much more than the first suggests.
@@ -52,7 +51,7 @@ class Regions:
     def __init__(self, candidates: Candidates, moves: Moves, of_sources: bool) -> None:
         self._candidates, self._moves, self._of_sources = candidates, moves, of_sources
         self._part = part = candidates.part
-        self._room = _MEMORY_SHARE * spare_bytes(part.n, part.engine.arcs)
+        self._memory = part.engine.budget.reservation(_MEMORY_SHARE)
         #: How far each vertex lies beyond the balls so far.
         self._beyond: Lengths | None = None
         #: The last count of the candidates outside that matter, over the root of those inside.
@@ -84,7 +83,9 @@ class Regions:
         if plan is None:
             return False
         before, size = engine.spent, self._own.size
+        self._memory.held = _table_bytes(plan.crossing)
         own_seconds = plan.crossing.settle(self._part, self._moves.nearby)
+        self._memory.held = 0
         candidates.spent += own_seconds
         columns = plan.crossing.separator.size
         if columns and engine.spent > before:
@@ -124,7 +125,7 @@ class Regions:
         for attempt in range(_ATTEMPTS):
             outside = np.minimum(other.size, self._outside_factor * np.sqrt(np.maximum(inside, 1)))
             seconds = self._seconds(cuts.sizes, inside, outside, cell.itemsize)
-            fits = (inside + outside) * cells.row_bytes(cuts.sizes, cell) <= self._room
+            fits = (inside + outside) * cells.row_bytes(cuts.sizes, cell) <= self._memory.room
             rates = (inside * fits / seconds)[: LEVELS - 1]
             cut = int(rates.argmax())
             self._each = 1 / (rates[cut] * self._success) if rates[cut] else math.inf
@@ -134,8 +135,7 @@ class Regions:
             crossing = plan.crossing
             count = (crossing.targets if self._of_sources else crossing.sources).size
             self._outside_factor = (1 + attempt * _CAUTION) * max(count, 1) / math.sqrt(inside[cut])
-            rows = crossing.sources.size + crossing.targets.size
-            if rows * cells.row_bytes(crossing.separator.size, cell) <= self._room:
+            if _table_bytes(crossing) <= self._memory.room:
                 levels_inside = cut + 1 if self._of_sources else LEVELS - 1 - cut
                 beyond = row - levels_inside * step
                 self._beyond = beyond if self._beyond is None else np.minimum(self._beyond, beyond)
@@ -185,3 +185,8 @@ class Regions:
         if self._of_sources:
             return _Plan(crossing, starts, targets[low_targets], seconds)
         return _Plan(crossing, sources[~low_sources], ends, seconds)
+
+
+def _table_bytes(crossing: Crossing) -> int:
+    rows = crossing.sources.size + crossing.targets.size
+    return int(rows * cells.row_bytes(crossing.separator.size, crossing.cell))

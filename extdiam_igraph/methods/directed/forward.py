@@ -99,7 +99,13 @@ class ForwardSearches:
         engine, run = self._engine, self._part.run
         labels = engine.strong_components() if self._labels is None else self._labels
         sweeper = TopologicalSweeper(
-            engine.adjacency, labels, self._sources, self._longest, not run.inexact, run.workers
+            engine.adjacency,
+            labels,
+            self._sources,
+            self._longest,
+            not run.inexact,
+            run.workers,
+            engine.budget,
         )
         if sweeper.is_fit:
             self._ways.append(_Way(sweeper))

@@ -11,7 +11,7 @@ from extdiam_connectors.formats.packing import unpacked
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
 from extdiam_igraph.errors import option
-from extdiam_igraph.runtime import parallel
+from extdiam_igraph.runtime.threads import chained, thread_count
 
 MAX_LINE_BYTES = 1 << 20
 BLOCK_BYTES = 8 << 20
@@ -58,10 +58,10 @@ def text_blocks(
 
 def parsed_ahead(parse: Callable[[_Block], _Parsed], blocks: Iterable[_Block]) -> Iterator[_Parsed]:
     """Do as `map`, a few blocks ahead of the caller. The file's first fault is the one raised."""
-    threads = min(parallel.thread_count(), _MOST_THREADS)
+    threads = min(thread_count(), _MOST_THREADS)
     if threads == 1:
         return map(parse, blocks)
-    return parallel.chained((map(parse, [block]) for block in blocks), threads)
+    return chained((map(parse, [block]) for block in blocks), threads)
 
 
 def line_too_long(place: str, longest: int = MAX_LINE_BYTES) -> InputError:
