@@ -213,3 +213,15 @@ def test_a_python_caller_reads_keywords(saved):
     with pytest.raises(InputError, match="header=True or header=False") as caught:
         read_graph(saved("bait,prey\nann,bob\n"))
     assert "--" not in str(caught.value).partition("line 1")[2]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "targets"),
+    [("*.csv", [1]), ("**/e.csv", [2, 3, 1]), ("*/", [2, 3]), ("*/e.csv", [2]), ("a/**", [2, 3])],
+)
+def test_relative_globs(read, saved, tmp_path, monkeypatch, pattern, targets):
+    for target, name in enumerate(["e.csv", "a/e.csv", "a/z/e.csv", "a/_skipped/e.csv"], 1):
+        saved(f"source,target\n0,{target}\n", name)
+    (tmp_path / "a/z/loop").symlink_to(tmp_path / "a")
+    monkeypatch.chdir(tmp_path)
+    assert read(pattern).edges == [(0, target) for target in targets]

@@ -14,6 +14,7 @@ from extdiam_igraph.graph.tabular.names import vertex_candidates
 _INTEGER = r"^-?\d+$"
 _FORMATTED_NUMBER = r"^-?(\d+[.,]0+|\d([.,]\d+)?[eE]\+\d+|\d\d?\d?([,. \x{A0}\x{202F}]\d\d\d)+)$"
 _INVISIBLE = "\xa0\u200b\u202f\u3000\ufeff"
+#: No more words than this among numbers are likely a footer or missing values.
 _FEW = 3
 _PROPERTIES = re.compile(
     "(?i)(community|cluster|class|group|category|partition|colou?r|degree|age)(_?id)?"

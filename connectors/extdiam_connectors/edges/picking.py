@@ -23,7 +23,7 @@ def pick_columns(
         return choice.Choice({} if reading.of_nodes else _graph_columns(names, reading, file))
     if reading.of_nodes:
         return choice.choose_vertex_column(table.names, file)
-    stored = len(table.names) - table.has_index
+    stored = len(table.names) - int(table.has_index)
     return choice.choose_columns(
         names, _wanted(reading), file, stored=stored, conventional=table.conventional
     )

@@ -228,7 +228,7 @@ def _keep_direction(positions: dict[str, int], names: list[str], reading: Readin
     ends = [names[positions["source"]], names[positions["target"]]]
     if not reading.ends:
         reading.ends.extend(ends)
-    elif ends != reading.ends == ends[::-1]:
+    elif ends != reading.ends and ends[::-1] == reading.ends:
         positions["source"], positions["target"] = positions["target"], positions["source"]
         reading.warn(
             f"Some files have {ends[0]!r} before {ends[1]!r}. Their edges too are read from "

@@ -42,18 +42,19 @@ def open_adjacency_lists(file: DataFile, reading: Reading) -> RawTable | None:
         separators = max(present, key=lambda each: _known_neighbors(sample, each, has_colons))
     is_bare = options.comment is not None or sample[0][0].isdigit()
     rows = partial(without_comments, marks=marks, is_bare=is_bare)
-    return list_table("adjlist", text, rows, separators, ["source", "target"], has_colons, skip)
+    names = ["source", "target"]
+    return list_table("adjlist", text, rows, separators, names, has_colons=has_colons, after=skip)
 
 
 def _known_neighbors(sample: list[str], separators: bytes, has_colons: bool) -> int:
     """Count the neighbours that also have a line. The right separators find the most."""
     marks = separators.decode()
-    lines = (line.replace(":", marks[0], int(has_colons)) for line in sample)
+    lines = (line.replace(":", marks[0], 1) if has_colons else line for line in sample)
     rows = [[word.strip() for word in re.split(f"[{marks}]", line)] for line in lines]
     heads = {row[0] for row in rows}
-    return len(heads.intersection(word for row in rows for word in row[1:])) * (
-        len(heads) == len(rows)
-    )
+    if len(heads) < len(rows):  # A vertex has one line, so these separators are wrong.
+        return 0
+    return len(heads.intersection(word for row in rows for word in row[1:]))
 
 
 def _refuse_counts(lines: list[tuple[int, str]], file: str) -> None:

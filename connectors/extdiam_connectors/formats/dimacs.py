@@ -45,15 +45,19 @@ def open_dimacs(file: DataFile, reading: Reading) -> RawTable:
     if not found:
         marks, letter, values = b"ae", b"a", int(directed)
     # Many colouring instances list each edge once and count it twice, or the other way round.
-    edges = size[1:2] if directed or size[1] % 2 else [size[1], size[1] // 2]
+    edges = [size[1]]
+    if not directed:
+        if size[1] % 2 == 0:
+            edges.append(size[1] // 2)
+        edges.append(2 * size[1])
     return NumberedEdges(
         text,
         after,
-        size[0],
-        (*edges, *([] if directed else [2 * size[1]])),
-        directed,
-        _ATTRIBUTES.get(problem, ["weight"][:values]),
-        edge_lines,
+        vertices=size[0],
+        edges=tuple(edges),
+        directed=directed,
+        attributes=_ATTRIBUTES.get(problem, ["weight"] if values else []),
+        edge_lines=edge_lines,
         lead=len(letter),
     ).table("dimacs", reading)
 
@@ -76,11 +80,11 @@ def open_steiner(file: DataFile, reading: Reading) -> RawTable:
 
     return NumberedEdges(
         text,
-        text.head.count(b"\n", 0, nodes.end()),
-        int(nodes[1]),
-        (int(links[0][1]),),
-        directed,
-        ["weight"] if not found or found[1].strip() else [],
-        edge_lines,
+        after=text.head.count(b"\n", 0, nodes.end()),
+        vertices=int(nodes[1]),
+        edges=(int(links[0][1]),),
+        directed=directed,
+        attributes=["weight"] if not found or found[1].strip() else [],
+        edge_lines=edge_lines,
         lead=1,
     ).table("stp", reading)

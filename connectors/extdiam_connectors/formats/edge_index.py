@@ -30,7 +30,8 @@ def open_edge_index(file: DataFile, reading: Reading) -> RawTable:
             f"The first line of {file.name} may be the sources, or number the columns as pandas "
             f"does. Pass {option('header', True)} or {option('header', False)}."
         )
-    rows = rows[bool(header) :]
+    if header:
+        rows = rows[1:]
     if len(rows) < 2 or len(set(map(len, rows))) > 1:
         raise InputError(
             f"{file.name} is no edge index, which has two or three lines of the same length. Mend "

@@ -32,9 +32,11 @@ def list_table(
     rows: Callable[[Lines], Lines],
     separators: bytes,
     names: list[str],
+    *,
     has_colons: bool = False,
     after: int = 0,
 ) -> RawTable:
+    """`rows` drops the lines that are no lists. A third name is that of each line's second word."""
     skip, mark = len(names) - 1, separators[:1].decode()
 
     def tidied(block: bytes) -> bytes:
@@ -55,12 +57,13 @@ def list_table(
         if not wanted:
             every = np.sort(np.concatenate([lines.firsts, words]))
             return RawBatch({}, lines.places(), ids(every))
-        columns = {
-            role: heads.take(as_arrow(owners))
-            if position == 0
-            else ids(words if position == 1 else lines.firsts.take(owners) + 1)
-            for role, position in wanted.items()
-        }
+
+        def column(position: int) -> pa.ChunkedArray:
+            if position == 0:
+                return heads.take(as_arrow(owners))
+            return ids(words if position == 1 else lines.firsts.take(owners) + 1)
+
+        columns = {role: column(position) for role, position in wanted.items()}
         lone = np.flatnonzero(lines.counts == 1)
         return RawBatch(columns, lines.places(owners), heads.take(lone) if lone.size else None)
 

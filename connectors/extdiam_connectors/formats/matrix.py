@@ -25,6 +25,10 @@ from extdiam_igraph.graph.tabular.weight_types import WeightReader, joined_weigh
 _NO_EDGE = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?\d+)?|na|n/a|nan|null|inf|infinity|false|-)$"
 _VALUE = re.compile(rf"{_NO_EDGE}|^(true|[+-]?[\d.,]+(e[+-]?\d+)?|)$")
 _MOST_TITLE_ROWS = 5
+#: The corner of a file in which cells are checked for being numbers.
+_CHECKED_ROWS, _CHECKED_COLUMNS = 5, 100
+#: With a greater share of cells that are no numbers, it is a table of something else.
+_MOST_FAULTY = 0.2
 
 
 @dataclass
@@ -69,8 +73,8 @@ def _is_labelled(rows: list[list[str]]) -> bool:
     if size < 2 or len(rows[0]) - size not in (0, 1) or len(body) > 2 * size:
         return False
     above, beside = rows[0][-size:], [row[0] for row in body]
-    cells = [cell for row in body[:5] for cell in row[1:100]]
-    if 5 * sum(not _VALUE.match(cell) for cell in cells) > len(cells):
+    cells = [cell for row in body[:_CHECKED_ROWS] for cell in row[1:_CHECKED_COLUMNS]]
+    if sum(not _VALUE.match(cell) for cell in cells) > _MOST_FAULTY * len(cells):
         return False
     if all(map(_VALUE.match, above)):
         # Numbers could as well be edges, or the default names of a pandas frame.
@@ -85,8 +89,13 @@ def _is_headed(rows: list[list[str]]) -> bool:
     size, body = len(rows[0]), rows[1:]
     if size < 4 or len(body) != size or any(len(row) != size for row in body):
         return False
-    are_labels = len(set(rows[0])) == size and all(map(_VALUE.match, chain(*body[:5])))
+    are_labels = len(set(rows[0])) == size and all(map(_VALUE.match, chain(*body[:_CHECKED_ROWS])))
     return are_labels and all(re.match(_NO_EDGE, row[i] or "0") for i, row in enumerate(body))
+
+
+def _body_width(rows: list[list[str]]) -> int:
+    """The first row may lack its corner, so the second counts if there is one."""
+    return len(rows[1] if len(rows) > 1 else rows[0])
 
 
 def _without_empty_tail(rows: list[list[str]]) -> list[list[str]]:
@@ -96,17 +105,17 @@ def _without_empty_tail(rows: list[list[str]]) -> list[list[str]]:
 def _read(opening: Opening, file: DataFile, reading: Reading) -> RawTable:
     """A symmetric matrix is an undirected graph."""
     rows, header = _without_empty_tail(opening.rows), reading.options.header
-    width, is_labelled = len(rows[:2][-1]), _is_labelled(rows)
+    width, is_labelled = _body_width(rows), _is_labelled(rows)
     has_corner = len(rows[0]) < width or not rows[0][0]
     has_words_above = not all(map(_VALUE.match, rows[0][1:]))
     has_top = is_labelled or has_corner or has_words_above or _is_headed(rows)
     has_top = has_top if header is None else header
-    has_words = any(not _VALUE.match(row[0]) for row in rows[has_top:])
+    has_words = any(not _VALUE.match(row[0]) for row in rows[int(has_top) :])
     has_side = is_labelled or has_words or (has_top and has_corner)
-    size = width - has_side
+    size = width - 1 if has_side else width
     if size < 1 or (has_top and len(rows[0]) not in (size, width)):
         raise InputError(f"The first rows of {file.name} are not those of a matrix. Mend them.")
-    cells = _cells(opening, has_top, range(has_side, width), file.name, reading)
+    cells = _cells(opening, has_top, range(width - size, width), file.name, reading)
     above = rows[0][-size:] if has_top else []
     ids, row_ids, column_ids = _vertices(above, cells, size, file.name, reading)
     ends = np.column_stack([row_ids[cells.places[:, 0]], column_ids[cells.places[:, 1]]])
@@ -119,13 +128,13 @@ def _read(opening: Opening, file: DataFile, reading: Reading) -> RawTable:
 
 
 def _cells(opening: Opening, has_top: bool, columns: range, file: str, reading: Reading) -> _Cells:
-    dialect = replace(opening.dialect, width=len(opening.rows[:2][-1]), ends_in_dictionary=False)
+    dialect = replace(opening.dialect, width=_body_width(opening.rows), ends_in_dictionary=False)
     dialect.comment_marks = reading.options.comment_marks
     has_commas = any("," in cell for row in opening.rows[1:] for cell in row[columns.start :])
     weights = WeightReader(decimal=reading.options.decimal or ("," if has_commas else "."))
     places, values, height, beside = [np.empty((0, 2), np.int64)], [], 0, list[str]()
     blocks = chain([opening.head], opening.blocks)
-    for records in all_records(blocks, opening.lines[opening.top][0] + has_top, dialect, file):
+    for records in all_records(blocks, opening.lines[opening.top][0] + int(has_top), dialect, file):
         if not (count := len(records.lines)):
             continue
         fields = split_fields(records, dialect, set(range(columns.stop)), file)

@@ -35,7 +35,8 @@ def open_matrix_market(file: DataFile, reading: Reading) -> RawTable | None:
         after, size, opening = after - 1, _commented_size(text, after), [(0, []), *opening]
         if not size:
             return _without_size(file, reading, directed)
-    if len(size) != 3 - is_array or (size[0] != size[1] and not directed) or "vector" in kind:
+    size_words = 2 if is_array else 3
+    if len(size) != size_words or (size[0] != size[1] and not directed) or "vector" in kind:
         raise InputError(
             f"{file.name} lacks the Matrix Market size line, 'rows columns entries', or that does "
             "not fit its banner. Mend the top of the file."
@@ -47,16 +48,18 @@ def open_matrix_market(file: DataFile, reading: Reading) -> RawTable | None:
     else:
         values = len(opening[1][1]) - 2 if len(opening) > 1 else int("pattern" not in kind)
         names = ["weight", "time"][: max(values, 0)]
-        if "complex" in kind or "skew-symmetric" in kind:
-            names = ["real", "imaginary"] if "complex" in kind else ["signed value"]
+        if "complex" in kind:
+            names = ["real", "imaginary"]
+        elif "skew-symmetric" in kind:
+            names = ["signed value"]
         table = NumberedEdges(
             text,
             after,
-            max(rows, columns),
-            (size[2],),
-            directed,
-            names,
-            lambda lines: lines.rows(b"%"),
+            vertices=max(rows, columns),
+            edges=(size[2],),
+            directed=directed,
+            attributes=names,
+            edge_lines=lambda lines: lines.rows(b"%"),
             separators=BLANKS + b",",
         ).table("mtx", reading)
     if rows == columns:

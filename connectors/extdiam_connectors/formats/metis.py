@@ -19,8 +19,36 @@ from extdiam_igraph.errors import option
 from extdiam_igraph.graph.columns import as_arrow, as_numpy, chunked
 from extdiam_igraph.runtime import memory
 
+#: The digits say whether there are vertex sizes, vertex weights and edge weights.
 _CODES = (0, 1, 10, 11, 100, 101, 110, 111)
+#: The multiplier of Fibonacci hashing.
 _MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+@dataclass(frozen=True)
+class MetisHeader:
+    vertices: int
+    edges: int
+    code: int = 0
+    #: How many weights a vertex has, if the code says that it has any.
+    constraints: int = 1
+
+    @property
+    def skip(self) -> int:
+        """How many words of a line come before its neighbours."""
+        has_size, has_weights = self.code // 100, self.code // 10 % 10
+        return has_size + has_weights * min(max(self.constraints, 1), 2**31)
+
+    @property
+    def step(self) -> int:
+        """How many words each neighbour has: its number, and perhaps a weight."""
+        return 1 + self.code % 10
+
+
+def metis_header(words: list[str]) -> MetisHeader | None:
+    numbers = whole_numbers(words)
+    header = MetisHeader(*numbers) if 2 <= len(numbers) <= 4 else None
+    return header if header and header.code in _CODES else None
 
 
 @dataclass
@@ -43,16 +71,14 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
     """Lists that agree give each edge once. Otherwise they are arcs, as in PACE's digraphs."""
     text = LineFile(file, reading, has_names=False)
     opening = list(text.opening("%"))
-    after, header = (opening[0][0], whole_numbers(opening[0][1].split())) if opening else (0, [])
+    after, header = (opening[0][0], metis_header(opening[0][1].split())) if opening else (0, None)
     remedy = "Mend it."
     if len({len(line.split()) for _, line in opening[1:]}) < 2:
         remedy = f"Mend it, or pass {option('format', 'text')} if it has one edge a line."
-    if not 2 <= len(header) <= 4 or [*header, 0][2] not in _CODES:
+    if header is None:
         raise InputError(f"{file.name} does not start with the METIS line 'n m'. {remedy}")
-    vertices, edges, code, constraints = [*header, *(0, 1)[len(header) - 2 :]]
+    vertices, edges, skip, step = header.vertices, header.edges, header.skip, header.step
     memory.check_size(vertices, edges)
-    skip = code // 100 + (code // 10 % 10) * min(max(constraints, 1), 2**31)
-    step = 1 + code % 10
 
     def parse(lines: Lines, is_weighted: bool) -> _Lists:
         lines = lines.only(~lines.start_with(b"%"))
@@ -73,11 +99,8 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
                     f"{file.name}, line {lists.lines[room + past[0]]} lies past the {vertices:,} "
                     f"METIS vertices, of which a blank line is one. {remedy}"
                 )
-            lists.first, lists.degrees, lists.lines = (
-                count + 1,
-                lists.degrees[:room],
-                lists.lines[:room],
-            )
+            lists.first = count + 1
+            lists.degrees, lists.lines = lists.degrees[:room], lists.lines[:room]
             count, entries = count + len(lists.degrees), entries + len(lists.neighbors)
             reading.check_size(entries // 2)
             balance += _imbalance(lists)
@@ -98,7 +121,8 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
             yield _batch(blocks.popleft(), wanted, listed, directed, file.name)
             listed = None
 
-    return RawTable("metis", ["source", "target", "weight"][: 1 + step], [part], is_graph=True)
+    names = ["source", "target", "weight"] if step == 2 else ["source", "target"]
+    return RawTable("metis", names, [part], is_graph=True)
 
 
 def _imbalance(lists: _Lists) -> int:
@@ -124,7 +148,8 @@ def _batch(
     kept = np.arange(len(owners)) if directed else np.flatnonzero(owners <= lists.neighbors)
     sources = owners.take(kept).astype(np.int64)
     found = [chunked(as_arrow(x)) for x in (sources, lists.neighbors.take(kept).astype(np.int64))]
-    found += [] if lists.weights is None else [lists.weights.take(as_arrow(kept))]
+    if lists.weights is not None:
+        found.append(lists.weights.take(as_arrow(kept)))
     return RawBatch(
         {role: found[position] for role, position in wanted.items()},
         lambda row: f"{file}, line {lines[sources[row] - first]}",

@@ -8,6 +8,7 @@ from extdiam_connectors.formats.registry import FORMATS
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
 from extdiam_igraph.errors import option
+from extdiam_igraph.run.settings import check_default_weight
 from extdiam_igraph.runtime import memory
 
 #: The delimiter that stands for any run of spaces and tabs.
@@ -83,11 +84,7 @@ class TableOptions:
             raise InputError(f"{option('format')} takes one of: {', '.join(FORMATS)}.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{option('decimal')} takes '.' or ','.")
-        if self.default_weight is not None and self.weight is None:
-            raise InputError(
-                f"{option('default_weight')} applies to weights. Add {option('weight')}, or leave "
-                "it out."
-            )
+        check_default_weight(self.default_weight, self.weight)
         if self.skip_lines < 0:
             raise InputError(f"{option('skip_lines')} takes a number of lines, 0 or more.")
         try:

@@ -72,13 +72,13 @@ def whole_graph(
             "two, one each way."
         )
 
+    def column(position: int) -> pa.ChunkedArray:
+        if position < 2:
+            return ids.take(as_arrow(ends[:, position]))
+        return getters[position - 2]().take(as_arrow(origins))
+
     def part(wanted: Wanted) -> Iterator[RawBatch]:
-        columns = {
-            role: ids.take(as_arrow(ends[:, p]))
-            if p < 2
-            else getters[p - 2]().take(as_arrow(origins))
-            for role, p in wanted.items()
-        }
+        columns = {role: column(position) for role, position in wanted.items()}
         yield RawBatch(
             columns, lambda row: f"{file.name}, edge {origins[row] + 1}", ids, is_directed
         )

@@ -55,10 +55,12 @@ def _files(table: Any, source: Location, filesystem: Any, root: str) -> list[Dat
     features, metadata = table.protocol().reader_features or [], table.metadata()
     mapping = metadata.configuration.get("delta.columnMapping.mode", "none")
     unknown = [feature for feature in features if not _FEATURES.fullmatch(feature)]
-    for feature in unknown + ["column mapping by id"] * (mapping == "id"):
+    if mapping == "id":
+        unknown.append("column mapping by id")
+    if unknown:
         raise InputError(
-            f"The Delta Lake table {shown(source)} uses {printable(feature)}, which is not read. "
-            + _EXPORT
+            f"The Delta Lake table {shown(source)} uses {printable(unknown[0])}, which is not "
+            "read. " + _EXPORT
         )
     columns = pa.schema(table.schema().to_arrow())
     stored = {

@@ -1,11 +1,11 @@
 """From a path, folder, glob or URI to the files that it stands for."""
 
-import glob
 import os
+import posixpath
 import re
 from collections.abc import Iterator
-from fnmatch import fnmatchcase
-from pathlib import Path, PurePosixPath
+from fnmatch import fnmatch
+from pathlib import Path, PurePath
 from urllib.parse import unquote
 
 import pyarrow as pa
@@ -15,21 +15,19 @@ from extdiam_connectors.storage.files import (
     Location,
     is_remote,
     local_path,
-    open_store,
     shown,
     unreachable,
     unreadable,
 )
 from extdiam_connectors.storage.logs import (
-    LocalFolders,
-    RemoteFolders,
     committed,
     refuse_logged,
     table_format,
 )
 from extdiam_connectors.storage.partitions import partition_of
 from extdiam_connectors.storage.pipes import drained
-from extdiam_igraph.errors import InputError, printable
+from extdiam_connectors.storage.stores import Entry, Store, store_of
+from extdiam_igraph.errors import InputError
 
 _WILDCARD = re.compile(r"[*?\[]")
 _DOCUMENT = re.compile(r"(readme|licen[cs]e)(\.\w+)?|.*\.(md|crc|html|pdf|png|svg|ya?ml)", re.I)
@@ -37,30 +35,28 @@ _DOCUMENT = re.compile(r"(readme|licen[cs]e)(\.\w+)?|.*\.(md|crc|html|pdf|png|sv
 
 def find_files(source: Location, warnings: list[str]) -> list[DataFile]:
     """List the data files of `source`, in order of name."""
-    filesystem, path = open_store(str(source)) if is_remote(source) else (None, local_path(source))
-    folders = LocalFolders() if filesystem is None else RemoteFolders(filesystem)
+    store, path = store_of(source)
+    filesystem = store.filesystem
     try:
-        if table_format(path, folders) == "Delta Lake":
+        if table_format(path, store) == "Delta Lake":
             from extdiam_connectors.storage.delta import delta_files
 
             files = delta_files(source, filesystem, path)
         else:
-            if isinstance(folders, RemoteFolders):
-                root, files = _remote_files(str(source), path, folders)
-            else:
-                root, files = _local_files(path)
-            refuse_logged(files, folders, source)
+            root, files = _all_files(store, path, source)
+            refuse_logged(files, store, source)
             if len(files) != 1 or files[0].path != root:
                 files = _data_files(files, root, warnings)
-            files = committed(files, folders, warnings)
+            files = committed(files, store, warnings)
     except (OSError, pa.ArrowException) as error:
         if filesystem is None and isinstance(error, OSError):
             raise unreadable(shown(source), error) from error
         raise unreachable(shown(source), error) from None
     if not files:
         raise InputError(f"{shown(source)} holds or matches no data files. Check the path.")
-    for file in files if filesystem is None else ():
-        file.path = os.path.join(os.getcwd(), file.path)  # An executor works in another folder.
+    if filesystem is None:
+        for file in files:  # An executor works in another folder.
+            file.path = os.path.join(os.getcwd(), file.path)
     return files
 
 
@@ -102,49 +98,62 @@ def lies_in(path: Location, source: Location) -> bool:
     return real.is_relative_to(real_root) and _matches(real.relative_to(real_root).parts, pattern)
 
 
-def _local_files(root: str) -> tuple[str, list[DataFile]]:
-    if os.path.exists(root) or not _WILDCARD.search(root):
-        matches = [root]
-    else:
-        matches = glob.glob(root, recursive=True)
-        root, _ = _split_glob(root)
-    paths = {path for match in matches for path in _walk(match)}
-    files = [DataFile(shown(path), path, os.path.getsize(path)) for path in paths]
-    for file in files:
-        if file.path == root and Path(root).is_fifo():
-            file.piped = drained(root)
+def _all_files(store: Store, path: str, source: Location) -> tuple[str, list[DataFile]]:
+    """The file at `path`, or the folder at which it starts and the files that it stands for."""
+    found, pattern = store.entry(path), tuple[str, ...]()
+    if found is None and _WILDCARD.search(path):
+        is_for_folders = path.endswith("/")
+        path, pattern = _split_glob(path)
+        if is_for_folders:
+            pattern += ("**",)
+    elif found is None and store.filesystem is not None:
+        raise InputError(f"{shown(source)} does not exist. Check the URI.")
+    elif found is None or not found.is_folder:
+        file = store.file(path)
+        if store.filesystem is None and Path(path).is_fifo():
+            file.piped = drained(path)
             file.size = len(file.piped)
-    return root, files
+        return path, [file]
+    store.prefetch(path)
+    start = "" if pattern and path == "." else path
+    return path, list(map(store.file, set(_walk(store, start, pattern))))
 
 
-def _walk(path: str, above: frozenset[str] = frozenset()) -> Iterator[str]:
-    """Yield the files under `path`, following links, and failing on a folder that is closed."""
-    if not os.path.isdir(path):
-        yield path
-    elif (real := os.path.realpath(path)) not in above:
-        for name in os.listdir(path):
-            if not _is_hidden(name):
-                yield from _walk(os.path.join(path, name), above | {real})
+def _walk(
+    store: Store, folder: str, pattern: tuple[str, ...], above: frozenset[PurePath] = frozenset()
+) -> Iterator[str]:
+    """Yield the files below `folder` that match a glob, or lie in a folder that does.
+
+    Links are followed, but for those that lead back to a folder `above`.
+    """
+    step, rest = (pattern[0], pattern[1:]) if pattern else ("*", ())
+    if not pattern or step == "**":
+        if (real := store.real_path(folder)) in above:
+            return
+        if step == "**":
+            yield from _walk(store, folder, rest, above)
+            rest = pattern
+        above |= {real}
+    for name, is_folder in _matching(store, folder, step, must_open=not pattern):
+        path = posixpath.join(folder, name)
+        if is_folder:
+            yield from _walk(store, path, rest, above)
+        elif not rest:
+            yield path
 
 
-def _remote_files(uri: str, path: str, folders: RemoteFolders) -> tuple[str, list[DataFile]]:
-    from pyarrow import fs
-
-    filesystem = folders.filesystem
-    found = [filesystem.get_file_info(path)]
-    root, pattern = path, tuple[str, ...]()
-    if found[0].type == fs.FileType.NotFound:
-        root, pattern = _split_glob(path)
-        if not pattern:
-            raise InputError(f"{shown(uri)} does not exist. Check the URI.")
-    if not found[0].is_file:
-        found = folders.all_under(root)
-    scheme = uri.partition("://")[0]
-    return root, [
-        DataFile(printable(f"{scheme}://{info.path}"), info.path, info.size, filesystem)
-        for info in found
-        if info.is_file and _matches(PurePosixPath(info.path).relative_to(root).parts, pattern)
-    ]
+def _matching(store: Store, folder: str, step: str, *, must_open: bool) -> list[Entry]:
+    """What one step of a glob matches. A closed folder is a fault only if all of it is wanted."""
+    try:
+        if not _WILDCARD.search(step):
+            found = store.entry(posixpath.join(folder, step))
+            return [found] if found else []
+        entries = store.entries(folder)
+    except OSError:
+        if must_open:
+            raise
+        return []
+    return [each for each in entries if fnmatch(each.name, step) and not _is_hidden(each.name)]
 
 
 def _split_glob(pattern: str) -> tuple[str, tuple[str, ...]]:
@@ -160,4 +169,4 @@ def _matches(steps: tuple[str, ...], pattern: tuple[str, ...]) -> bool:
         return True
     if pattern[0] == "**":
         return any(_matches(steps[i:], pattern[1:]) for i in range(len(steps) + 1))
-    return bool(steps) and fnmatchcase(steps[0], pattern[0]) and _matches(steps[1:], pattern[1:])
+    return bool(steps) and fnmatch(steps[0], pattern[0]) and _matches(steps[1:], pattern[1:])

@@ -9,10 +9,10 @@ import posixpath
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from pathlib import PurePath, PurePosixPath
-from typing import Any, TypeAlias
+from typing import Any
 
 from extdiam_connectors.storage.files import DataFile, Location, shown
+from extdiam_connectors.storage.stores import Store
 from extdiam_igraph.errors import InputError, option
 
 #: Hudi comes first, since a Delta log beside it is a translation, and may lag.
@@ -22,81 +22,21 @@ _MARKER = re.compile(r"_(started|committed)_(\w+)")
 _TRANSACTION = re.compile(r"-tid-(\d+)-")
 
 
-class LocalFolders:
-    def holds(self, folder: str, name: str) -> bool:
-        return os.path.isdir(os.path.join(folder, name))
-
-    def names(self, folder: str) -> Collection[str]:
-        with suppress(OSError):  # A file can be open to those who may not list its folder.
-            return os.listdir(folder or ".")
-        return ()
-
-    def above(self, path: str) -> Sequence[PurePath]:
-        return PurePath(os.path.realpath(path)).parents
-
-
-class RemoteFolders:
-    """Asks the store only about what no listing has shown."""
-
-    def __init__(self, filesystem: Any) -> None:
-        self.filesystem = filesystem
-        self._listed: dict[str, set[str]] = {}
-
-    def all_under(self, root: str) -> list[Any]:
-        from pyarrow import fs
-
-        selector = fs.FileSelector(root, allow_not_found=True, recursive=True)
-        found: list[Any] = self.filesystem.get_file_info(selector)
-        for info in found:
-            path = info.path
-            while len(path) > len(root):
-                path, name = posixpath.split(path)
-                self._listed.setdefault(path, set()).add(name)
-        return found
-
-    def holds(self, folder: str, name: str) -> bool:
-        from pyarrow import fs
-
-        if folder in self._listed:
-            return name in self._listed[folder]
-        with suppress(OSError):  # A login may be good for the source alone.
-            found = self.filesystem.get_file_info(posixpath.join(folder, name))
-            return bool(found.type == fs.FileType.Directory)
-        return False
-
-    def names(self, folder: str) -> Collection[str]:
-        from pyarrow import fs
-
-        if folder in self._listed:
-            return self._listed[folder]
-        with suppress(OSError):
-            return [
-                each.base_name for each in self.filesystem.get_file_info(fs.FileSelector(folder))
-            ]
-        return ()
-
-    def above(self, path: str) -> Sequence[PurePath]:
-        return [folder for folder in PurePosixPath(path).parents if folder.name]
-
-
-Folders: TypeAlias = LocalFolders | RemoteFolders
-
-
-def table_format(folder: str, folders: Folders) -> str | None:
+def table_format(folder: str, store: Store) -> str | None:
     """The format of the table whose root is `folder`, if it has a log."""
     for name, kind in _LOG_FOLDERS.items():
-        if folders.holds(folder, name):
+        if store.holds_folder(folder, name):
             return kind
-    if folders.holds(folder, "metadata"):
-        names = folders.names(posixpath.join(folder, "metadata"))
+    if store.holds_folder(folder, "metadata"):
+        names = store.names(posixpath.join(folder, "metadata"))
         return "Iceberg" if any(map(_ICEBERG_METADATA.fullmatch, names)) else None
     return None
 
 
-def refuse_logged(files: Sequence[DataFile], folders: Folders, source: Location) -> None:
+def refuse_logged(files: Sequence[DataFile], store: Store, source: Location) -> None:
     """Refuse files that were found in a table without asking its log."""
-    for folder in sorted({folder for file in files for folder in folders.above(file.path)}):
-        if kind := table_format(str(folder), folders):
+    for folder in sorted({folder for file in files for folder in store.above(file.path)}):
+        if kind := table_format(str(folder), store):
             remedy = "Export it as plain Parquet, or pass it as a Spark DataFrame."
             if kind == "Delta Lake":
                 remedy = (
@@ -109,15 +49,15 @@ def refuse_logged(files: Sequence[DataFile], folders: Folders, source: Location)
             )
 
 
-def committed(files: list[DataFile], folders: Folders, warnings: list[str]) -> list[DataFile]:
+def committed(files: list[DataFile], store: Store, warnings: list[str]) -> list[DataFile]:
     """Leave out the files that Databricks' markers show to be replaced, or never finished."""
     is_lone = len(files) == 1 and not _TRANSACTION.search(files[0].path)
-    if is_lone and isinstance(folders, RemoteFolders):
+    if is_lone and store.filesystem is not None:
         return files  # It is not worth listing a bucket for.
     dead: dict[str, set[str]] = {}
     for file in files:
         if (folder := os.path.dirname(file.path)) not in dead:
-            dead[folder] = _dead_names(folder, folders.names(folder), file.filesystem)
+            dead[folder] = _dead_names(folder, store.names(folder), file.filesystem)
     kept, left = list[DataFile](), list[DataFile]()
     for file in files:
         folder, name = os.path.split(file.path)

@@ -164,7 +164,7 @@ def find_endpoints(
     if len(missing) == 1:
         given = positions.get("source", positions.get("target"))
         usual = SOURCES if missing == ["source"] else TARGETS
-        others = [a + b - given for a, b in pairs if given in (a, b)] or [
+        others = [b if a == given else a for a, b in pairs if given in (a, b)] or [
             i for i, name in enumerate(names) if stem(name) in usual and i != given
         ]
         if len(others) == 1:

@@ -47,7 +47,7 @@ def frame_of(table: Any) -> Frame:
     if is_instance(table, "polars", "DataFrame") or is_instance(table, "polars", "LazyFrame"):
         return _Polars(table)
     if isinstance(table, np.ndarray):
-        return _Records(table)
+        return _StructuredArray(table)
     if isinstance(table, pa.Table | pa.RecordBatch):
         return _Arrow(table)
     try:
@@ -147,10 +147,7 @@ class _Polars(Frame):
         self._frame = frame
         schema = frame.collect_schema()
         self.names = list(schema)
-        self.kinds = [
-            "integer" if kind.is_integer() else "text" if _is_polars_text(kind) else str(kind)
-            for kind in schema.values()
-        ]
+        self.kinds = list(map(_polars_kind, schema.values()))
 
     def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:
         import polars as pl
@@ -158,7 +155,7 @@ class _Polars(Frame):
         return list(self._frame.lazy().select(pl.nth(list(positions))).collect().get_columns())
 
 
-class _Records(Frame):
+class _StructuredArray(Frame):
     def __init__(self, records: Any) -> None:
         self._records = records
         self.names = list(records.dtype.names)
@@ -171,7 +168,9 @@ class _Records(Frame):
 
 def _arrow_kind(kind: pa.DataType) -> str:
     kind = kind.value_type if pa.types.is_dictionary(kind) else kind
-    return "integer" if pa.types.is_integer(kind) else "text" if is_text(kind) else str(kind)
+    if pa.types.is_integer(kind):
+        return "integer"
+    return "text" if is_text(kind) else str(kind)
 
 
 def _numpy_kind(kind: Any) -> str:
@@ -180,8 +179,10 @@ def _numpy_kind(kind: Any) -> str:
 
 
 def _object_kind(first: Any) -> str:
-    return "integer" if type(first) is int else "text" if type(first) is str else str(type(first))
+    return {int: "integer", str: "text"}.get(type(first), str(type(first)))
 
 
-def _is_polars_text(kind: Any) -> bool:
-    return str(kind).startswith(("String", "Categorical", "Enum"))
+def _polars_kind(kind: Any) -> str:
+    if kind.is_integer():
+        return "integer"
+    return "text" if str(kind).startswith(("String", "Categorical", "Enum")) else str(kind)

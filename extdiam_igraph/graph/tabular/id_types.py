@@ -87,8 +87,10 @@ def as_ids(
 def ids_from_values(values: Sequence[Any], name: str, place: Place) -> pa.Array:
     """A database's values as integers or as text. None stays null."""
     kinds = set(map(type, values)) - {type(None)}
-    if kinds <= {int} or kinds == {str}:
-        return pa.array(values, pa.string() if str in kinds else pa.int64() if kinds else None)
+    if kinds == {str}:
+        return pa.array(values, pa.string())
+    if kinds <= {int}:
+        return pa.array(values, pa.int64() if kinds else None)
     if kinds == {int, str}:
         raise _mixed_ids(name)
     row = next(i for i, value in enumerate(values) if type(value) not in (int, str, type(None)))

@@ -28,7 +28,7 @@ class WeightReader:
         """Files with semicolons come from places where 1.234 may be a thousand and more."""
         self._mark = decimal
         self._default = check_default(default)
-        self._doubtful_marks = ",." if points_may_group else ","
+        self._ambiguous_marks = ",." if points_may_group else ","
 
     def read(self, column: pa.ChunkedArray, place: Place) -> pa.ChunkedArray:
         """Return numbers. Unfilled gaps and negative values are left for `checked_weights`."""
@@ -72,18 +72,18 @@ class WeightReader:
         return self._filled(_to_numbers(pointed))
 
     def _evident_mark(self, text: pa.ChunkedArray, place: Place) -> str | None:
-        doubt = None
+        ambiguous = None
         for mark in ".,":
             marked = pc.match_substring_regex(text, f"^[^.,]*[{mark}][^.,]*$")
             if not pc.any(marked).as_py():
                 continue
             may_group = pc.match_substring_regex(text, _MAY_BE_THOUSANDS.format(mark=mark))
-            if mark not in self._doubtful_marks or pc.any(pc.and_not(marked, may_group)).as_py():
+            if mark not in self._ambiguous_marks or pc.any(pc.and_not(marked, may_group)).as_py():
                 return mark
-            doubt = pc.index(may_group, True).as_py(), mark
-        if doubt is None:
+            ambiguous = pc.index(may_group, True).as_py(), mark
+        if ambiguous is None:
             return None
-        row, mark = doubt
+        row, mark = ambiguous
         raise InputError(
             f"{place(row)}: in the weight {text[row].as_py()!r}, '{mark}' may mark decimals or "
             f"thousands. Pass {option('decimal', mark)} if it marks decimals, and remove it "

@@ -67,12 +67,8 @@ def _find_records(block: bytes, line: int, skip_to: int, dialect: Dialect, file:
     too_long = np.flatnonzero(np.diff(starts) > MAX_LINE_BYTES + 1)
     if len(too_long):
         raise line_too_long(f"{file}, line {lines[too_long[0]]}")
-    text, rest, next_line, lines = (
-        _strings(block, starts),
-        block[starts[-1] :],
-        lines[-1],
-        lines[:-1],
-    )
+    text, rest = _strings(block, starts), block[starts[-1] :]
+    lines, next_line = lines[:-1], lines[-1]
     comment_lines = lines[:0]
     may_be_no_row = np.zeros(256, np.bool_)
     may_be_no_row[list(f' \t\v\f\n"{dialect.delimiter}{dialect.comment_marks}'.encode())] = True

@@ -102,14 +102,14 @@ class _TextTable:
     count: int = 0
 
     def __post_init__(self) -> None:
-        self.names, self.doubt = self.layout.names, self.layout.doubt
+        self.names, self.ambiguous_row = self.layout.names, self.layout.ambiguous_row
         # Gephi's Type column says which edges have a direction.
         for position, name in enumerate([] if self.reading.of_nodes else self.names):
             first = "".join(row[position] for row in self.layout.sample[:1] if position < len(row))
             if name.lower() == "type" and first.lower() in ("directed", "undirected"):
                 self.stored["direction"] = position
         self.dialect = replace(self.layout.dialect, has_loose_tail=self._may_be_ragged())
-        self.floated = self._end_saved_as_floats()
+        self.float_end = self._end_saved_as_floats()
 
     def batches(self, opening: Opening) -> Iterator[RawBatch]:
         """Yield the rows of each block, and then say what was odd about them."""
@@ -151,8 +151,8 @@ class _TextTable:
             self._note("{} repeat(s) of the header", lines[is_repeat])
             text, lines = _without(is_repeat, text, lines)
         self.count += len(lines)
-        if self.doubt and self._has_id_of_first_row(text):
-            self.doubt = None
+        if self.ambiguous_row and self._has_id_of_first_row(text):
+            self.ambiguous_row = None
 
         def place(row: int) -> str:
             return f"{self.file.name}, line {lines[row]}" if len(lines) else self.file.name
@@ -162,8 +162,8 @@ class _TextTable:
 
     def _report(self) -> None:
         """Say which lines were not taken as rows, and whether the first may not be one."""
-        if self.doubt:
-            self.doubt.report(self.reading)
+        if self.ambiguous_row:
+            self.ambiguous_row.report(self.reading)
         layout = self.layout
         if layout.names == numbered(len(layout.names)) and not self.reading.of_nodes:
             name = self.file.name
@@ -179,9 +179,9 @@ class _TextTable:
             return records, dict.fromkeys(self.stored, pa.chunked_array([], pa.string()))
         fields = split_fields(records, self.dialect, set(self.stored.values()), self.file.name)
         text = {role: fields[position] for role, position in self.stored.items()}
-        if self.floated:
+        if self.float_end:
             pattern = f"^{_WHOLE_FLOAT}$"
-            text[self.floated] = pc.replace_substring_regex(text[self.floated], pattern, r"\1")
+            text[self.float_end] = pc.replace_substring_regex(text[self.float_end], pattern, r"\1")
         for role in text.keys() - {"direction"}:
             text[role] = integers_if_canonical(text[role])
         return records, text

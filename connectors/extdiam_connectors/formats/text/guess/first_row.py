@@ -31,7 +31,7 @@ class FirstRow(Enum):
 
 
 @dataclass(frozen=True)
-class Doubt:
+class AmbiguousRow:
     """A first row that proves to be an edge if one of its ids comes again anywhere in the file."""
 
     place: str
@@ -45,7 +45,7 @@ class Doubt:
         )
 
     def report(self, reading: Reading) -> None:
-        """Warn or refuse, once the whole file has left the doubt standing."""
+        """Warn or refuse, once the whole file has been read and none has come again."""
         if not self.is_likely_edge:
             raise self.refusal()
         reading.warn(
@@ -115,7 +115,7 @@ def _guessed_header(reading: Reading, place: str) -> FirstRow:
 def _is_from_pandas(rows: list[list[str]]) -> bool:
     """Tell whether the first row is "0,1" above words, or ",0,1": unnamed columns of a frame."""
     has_index = rows[0][0] == ""
-    names = rows[0][has_index:]
+    names = rows[0][1:] if has_index else rows[0]
     if len(names) < 2 or names != [str(number) for number in range(len(names))]:
         return False
     ids = [field for row in rows[1:] for field in row[:2]]

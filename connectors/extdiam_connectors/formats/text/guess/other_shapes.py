@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+from extdiam_connectors.formats.metis import metis_header
 from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.guess.dialect import Dialect
 from extdiam_connectors.formats.text.guess.first_row import is_numeric
@@ -14,6 +15,8 @@ from extdiam_igraph.errors import option
 _TELLING_ROWS = 6
 #: A number this large in a tiny file is a time.
 _TIMES = 10**8
+#: The sample of a matrix wider than this ends before its last row.
+_WIDE = 250
 
 
 def ends_options(source: int, target: int) -> str:
@@ -23,14 +26,13 @@ def ends_options(source: int, target: int) -> str:
 
 def refuse_metis(lines: list[Line], file: str) -> None:
     """Refuse lists of numbers, under a line "n m", in which each neighbour names the other."""
-    header = whole_numbers(lines[0][1].split())
-    if not 2 <= len(header) <= 4:
+    header = metis_header(lines[0][1].split())
+    if header is None:
         return
-    code, constraints = [*header, *(0, 1)[len(header) - 2 :]][2:]
-    skip, step = code // 100 + (code // 10 % 10) * constraints, 1 + code % 10
-    lists = {n - lines[0][0]: whole_numbers(line.split()[skip::step]) for n, line in lines[1:]}
-    fits = all(0 < vertex <= header[0] for vertex in chain(lists, *lists.values()))
-    if fits and sum(map(len, lists.values())) <= 2 * header[1] and _agree(lists):
+    neighbors = slice(header.skip, None, header.step)
+    lists = {n - lines[0][0]: whole_numbers(line.split()[neighbors]) for n, line in lines[1:]}
+    fits = all(0 < vertex <= header.vertices for vertex in chain(lists, *lists.values()))
+    if fits and sum(map(len, lists.values())) <= 2 * header.edges and _agree(lists):
         raise InputError(
             f"{line_place(file, lines[0])} and the lines below look like METIS lists. Pass "
             f"{option('format', 'metis')}, or {option('header', False)} if each line is an edge."
@@ -61,7 +63,7 @@ def refuse_array(rows: list[list[str]], file: str) -> None:
     columns = [list(column) for column in zip(*numbers, strict=True)]
     values = set(chain(*numbers))
     diagonal = {row[i] for i, row in enumerate(numbers[:width])}
-    is_square = len(rows) == width or (len(rows) < width and width > 250)
+    is_square = len(rows) == width or (len(rows) < width and width > _WIDE)
     if is_square and (
         diagonal == {0} or values <= {0, 1} or (numbers == columns and len(diagonal) == 1)
     ):
@@ -149,4 +151,6 @@ def _is_edge_index(rows: list[list[float]]) -> bool:
         return False
     pairs = set(zip(sources, targets, strict=True))
     are_edges = len(pairs) == len(sources) and all(a != b and a < _TIMES for a, b in pairs)
-    return len(sources) > 6 or (are_edges and len({*sources, *targets}) <= len(sources) + 1)
+    return len(sources) > _TELLING_ROWS or (
+        are_edges and len({*sources, *targets}) <= len(sources) + 1
+    )

@@ -7,7 +7,7 @@ from itertools import chain
 from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.guess.dialect import Dialect
 from extdiam_connectors.formats.text.guess.first_row import (
-    Doubt,
+    AmbiguousRow,
     FirstRow,
     is_numeric,
     judge_first_row,
@@ -20,7 +20,10 @@ from extdiam_igraph import InputError
 from extdiam_igraph.errors import option
 from extdiam_igraph.graph.tabular.names import numbered
 
+#: A table with no header and more columns than this is likelier a matrix.
 _WIDEST_LIST = 30
+#: Below "0,1", this many rows with no vertex 0 are no longer chance.
+_TELLING_ROWS = 10
 
 
 @dataclass
@@ -39,7 +42,7 @@ class TextLayout:
     #: Some of the first rows.
     sample: list[list[str]]
     #: Set if the first row is taken for an edge only on trial.
-    doubt: Doubt | None
+    ambiguous_row: AmbiguousRow | None
 
 
 def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
@@ -76,17 +79,19 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
     elif names is None:
         refuse_commented_rows(preamble, rows, dialect, reading, file)
     conventional = names is None and _is_conventional(rows)
-    doubt = None
+    ambiguous_row = None
     if first_row is FirstRow.UNCLEAR:
         # Lists parted by spaces seldom have a header.
         is_spaced = dialect.delimiter == WHITESPACE and "\t" not in lines[0][1]
-        doubt = Doubt(line_place(file, lines[0]), is_likely_edge=is_spaced or len(rows) == 1)
+        ambiguous_row = AmbiguousRow(
+            line_place(file, lines[0]), is_likely_edge=is_spaced or len(rows) == 1
+        )
         if not (conventional or options.source_column):
-            raise doubt.refusal()
+            raise ambiguous_row.refusal()
     elif not has_header and options.header is None and _may_be_from_pandas(rows, dialect):
-        doubt = Doubt(line_place(file, lines[0]), is_likely_edge=True)
+        ambiguous_row = AmbiguousRow(line_place(file, lines[0]), is_likely_edge=True)
         if _counts_from_one(rows):
-            doubt.report(reading)
+            ambiguous_row.report(reading)
     # "# text" is a comment anywhere, but "#text" may be an id unless the ids are numbers.
     dialect.comment_marks = marks
     dialect.bare_comments = options.comment is not None or (
@@ -95,12 +100,12 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
     return TextLayout(
         dialect,
         names or numbered(dialect.width),
-        first_line=lines[top][0] + has_header,
+        first_line=lines[top][0] + int(has_header),
         has_header=has_header,
         conventional=conventional,
         preamble=[line for _, line in preamble],
         sample=rows,
-        doubt=doubt,
+        ambiguous_row=ambiguous_row,
     )
 
 
@@ -162,7 +167,7 @@ def _may_be_from_pandas(rows: list[list[str]], dialect: Dialect) -> bool:
 def _counts_from_one(rows: list[list[str]]) -> bool:
     """Tell whether, below "0,1", a graph with cycles has a vertex 1 and no vertex 0."""
     ids = {field for row in rows[1:] for field in row[:2]}
-    return "1" in ids and "0" not in ids and len(rows) > max(len(ids) + 1, 10)
+    return "1" in ids and "0" not in ids and len(rows) > max(len(ids) + 1, _TELLING_ROWS)
 
 
 def _commented_header(

@@ -58,8 +58,8 @@ class Profile:
         """How many values both columns have."""
         return int(np.count_nonzero(self.tally * other.tally))
 
-    def likeness(self, other: Profile) -> float:
-        """The share of the two columns' values that both have."""
+    def overlap(self, other: Profile) -> float:
+        """The Jaccard index: the share of the two columns' values that both have."""
         both = self.shared(other)
         return both / (self.distinct + other.distinct - both)
 
