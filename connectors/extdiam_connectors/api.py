@@ -8,13 +8,13 @@ import warnings
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import extdiam_igraph as xd
 from extdiam_igraph import InputError
 
 if TYPE_CHECKING:
     import igraph
 
     from extdiam_connectors.loaded import LoadedGraph
+    from extdiam_igraph.measures.measured import Measured
 
 _Options = TypeVar("_Options")
 #: Where g["origin"] keeps the absolute paths that were read, so that none is written over.
@@ -70,7 +70,7 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
 
 
 def write_nodes(
-    result: xd.Result,
+    result: Measured,
     graph: Any,
     destination: Any,
     *,
@@ -104,7 +104,7 @@ def write_nodes(
     ...     path.read_text().splitlines()[1]
     '10,1,1,1,0'
     """
-    if not isinstance(result, xd.Result):
+    if not getattr(result, "PROPERTIES", None):
         raise InputError(
             f"write_nodes takes the result of analyze first, not this {type(result).__name__}. "
             "Call write_nodes(result, graph, destination)."
@@ -173,8 +173,8 @@ def _is_neo4j(target: Any) -> bool:
 
 def _settings(kind: type[_Options], options: dict[str, Any], use: str, *barred: str) -> _Options:
     known = [field.name for field in fields(kind) if field.name not in barred]  # type: ignore[arg-type]
-    for name in options.keys() - known:
-        raise InputError(f"{name}= does not apply to {use} here. Use: {', '.join(known)}.")
+    if unknown := [name for name in options if name not in known]:
+        raise InputError(f"{unknown[0]}= does not apply to {use} here. Use: {', '.join(known)}.")
     return kind(**options)
 
 

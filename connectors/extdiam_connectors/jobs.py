@@ -1,48 +1,26 @@
-"""One job from end to end: a source, its analysis, and the sinks for its results."""
+"""One job from end to end: a source, a measure, and the sinks for its results."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from functools import partial
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
-import extdiam_igraph as xd
 from extdiam_connectors.connector_error import ConnectorError
-from extdiam_connectors.measure import DISTANCES, Measured, measure, table_of
+from extdiam_connectors.monitor import Monitor
+from extdiam_igraph.errors import option
+from extdiam_igraph.measures.measured import Measured
+from extdiam_igraph.measures.registry import MEASURES, measure
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime.threads import limited_to
 
 if TYPE_CHECKING:
-    from pyspark.sql import SparkSession
-
     from extdiam_connectors.edges import TableOptions
-    from extdiam_connectors.groups import GroupBatch
+    from extdiam_connectors.groups import Analysis, GroupBatch
     from extdiam_connectors.groups.outputs import Deliver
     from extdiam_connectors.loaded import LoadedGraph
     from extdiam_connectors.neo4j import Neo4jGraph, Neo4jOptions
-    from extdiam_connectors.spark.cluster import SparkCluster
-
-
-class Monitor(Protocol):
-    """Whoever started a job: times it, shows how it goes, and may interrupt it."""
-
-    #: The time spent so far on "read", "compute" and "write".
-    seconds: dict[str, float]
-
-    def stage(self, name: str) -> AbstractContextManager[None]: ...
-    def count(self, done: int, total: int) -> None: ...
-    def step(self, activity: str, done: int, total: int) -> None: ...
-    def bounds(self, vertices: int, now: xd.Progress) -> None: ...
-    def searches(self, is_exact: bool, now: xd.SourceProgress) -> None: ...
-    def groups_done(self, count: int) -> None: ...
-    def warn(self, *messages: str) -> None: ...
-
-    def undoable(self) -> AbstractContextManager[None]:
-        """Within this block an interruption must be an exception, so that files are removed."""
-
-    def starting_spark(self) -> AbstractContextManager[bool]:
-        """Surround the start of a session, and say whether its log is wanted."""
 
 
 @dataclass
@@ -55,65 +33,43 @@ class Outcome:
 
 @dataclass
 class Job:
-    """A field that has a flag's name is that flag."""
+    """It runs on this machine; `spark.job` has the kinds that do not.
 
-    source: str
-    monitor: Monitor
+    A field that has an option's name is that option.
+    """
+
+    #: A path or URI, or a table.
+    source: Any
+    settings: Settings
+    monitor: Monitor = field(default_factory=Monitor)
     #: How to read the source. One of the two is given.
     table: TableOptions | None = None
     neo4j: Neo4jOptions | None = None
-    #: As `measure` takes them.
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    #: The master to compute on.
-    spark: str | None = None
-    #: Whether one graph's edges stay on the executors. None means: if they do not fit here.
-    partitioned: bool | None = None
     output: str | None = None
     components: str | None = None
     write_property: str | None = None
 
+    # One graph
+
     def run(self, draw: Callable[[Measured], dict[str, Any]] | None = None) -> Outcome:
-        """Analyse one graph. Files, and what `draw` saves, come before any write-back."""
+        """Measure one graph. Files, and what `draw` saves, come before any write-back."""
         with self.open_database() as database:
             if database is not None and self.write_property:
-                database.check_writable(self.write_property, xd.Result.PROPERTIES)
-            result, origin, own_ids = self._analyze(database)
+                columns = MEASURES[self.settings.goal].result_type.PROPERTIES
+                database.check_writable(self.write_property, columns)
+            result, origin, own_ids = self._measure(database)
             if result.timed_out and not result.exact:
-                kind = "bounds" if isinstance(result, xd.Result) else "estimates"
                 self.monitor.warn(
-                    f"The time limit passed first, so the results are {kind}. "
-                    "Raise --time-limit for exact values."
+                    f"The time limit passed first, so the results are {result.ESTIMATES}. "
+                    f"Raise {option('time_limit')} for exact values."
                 )
             written = self._write_files(result, own_ids)
             if draw is not None:
                 with self.monitor.stage("write"):
                     written |= draw(result)
-            if database is not None and self.write_property and isinstance(result, xd.Result):
-                written["write_back"] = self._write_back(result, database)
+            if database is not None and self.write_property:
+                written["write_back"] = self._write_back(result, database, self.write_property)
         return Outcome(result, origin, written)
-
-    def run_groups(self, report: Callable[[GroupBatch], bool]) -> bool:
-        """Analyse each group, and tell whether the output was written.
-
-        `report` is given each batch, and returns False once it wants no more. If every group
-        fails, an old output stays.
-        """
-        from extdiam_connectors.groups.outputs import Outputs
-
-        paths, origin = self._paths, dict[str, str]()
-        # Spark stops first, so that no task writes to a folder that has been removed.
-        with ExitStack() as stack, self._open_spark() as spark:
-            if paths:
-                stack.enter_context(self.monitor.undoable())
-            outputs = Outputs(paths, stack)
-            for batch in self._timed(self._batches(spark, tuple(paths), outputs.to_folders)):
-                self.monitor.warn(*batch.warnings)
-                origin = origin or batch.origin
-                with self.monitor.stage("write"):
-                    outputs.add(batch, origin["group_column"])
-                if not report(batch) and not paths:
-                    break
-        return bool(paths) and outputs.has_results
 
     @contextmanager
     def open_database(self) -> Iterator[Neo4jGraph | None]:
@@ -131,72 +87,36 @@ class Job:
 
     def load(self, database: Neo4jGraph | None) -> LoadedGraph:
         """Read the source as one graph, and pass on the reader's warnings."""
-        with self.monitor.stage("read"), self._working():
-            if database is not None:
-                loaded = database.load()
-            else:
-                from extdiam_connectors.edges import load_table
-                from extdiam_igraph.graph.build.streaming import Use
-
-                weighted = self.table is not None and self.table.weight is not None
-                use = Use.of(self.settings, weighted=weighted)
-                loaded = load_table(self.source, self.table, use)
+        with self.monitor.stage("read"), limited_to(self.settings.threads):
+            loaded = self._read_table() if database is None else database.load()
         self.monitor.warn(*loaded.warnings)
         return loaded
 
-    @property
-    def _paths(self) -> dict[str, str]:
-        """Where each table that is wanted goes."""
-        own = DISTANCES if self.settings.get("goal") == DISTANCES else "nodes"
-        paths = {own: self.output, "components": self.components}
-        return {name: path for name, path in paths.items() if path}
+    def _read_table(self) -> LoadedGraph:
+        from extdiam_connectors.edges import load_table
+        from extdiam_igraph.graph.build.streaming import Use
 
-    def _analyze(self, database: Neo4jGraph | None) -> tuple[Measured, dict[str, str], Any]:
-        """The edges live no longer than this call."""
-        with self._open_graph(database) as (loaded, cluster):
-            with self.monitor.stage("compute"), self._working():
-                progress = self._progress(loaded.graph.vcount())
-                result = measure(loaded, self.settings, progress=progress, cluster=cluster)
-            return result, loaded.origin, loaded.own_ids
-
-    def _progress(self, vertices: int) -> Callable[[Any], None]:
-        if self.settings.get("goal") != DISTANCES:
-            return partial(self.monitor.bounds, vertices)
-        is_exact = all(self.settings.get(name) is None for name in ("samples", "time_limit"))
-        return partial(self.monitor.searches, is_exact)
+        use = Use.of(vars(self.settings), weighted=self.settings.weights is not None)
+        return load_table(self.source, self.table, use)
 
     @contextmanager
-    def _open_graph(
-        self, database: Neo4jGraph | None
-    ) -> Iterator[tuple[LoadedGraph, SparkCluster | None]]:
-        """The graph, and any executors that are to search copies of it."""
-        loaded = self._load_unless_partitioned(database)
-        with self._open_spark() as spark, ExitStack() as stack:
-            if spark is None:
-                assert loaded is not None
-                yield loaded, None
-            elif loaded is not None:
-                from extdiam_connectors.spark.cluster import SparkCluster
+    def _open_graph(self, database: Neo4jGraph | None) -> Iterator[tuple[LoadedGraph, Any]]:
+        """The graph, and the cluster that is to search copies of it, if any."""
+        yield self.load(database), None
 
-                yield loaded, stack.enter_context(SparkCluster(spark))
-            else:
-                from extdiam_connectors.spark.from_files import load_partitioned
+    def _measure(self, database: Neo4jGraph | None) -> tuple[Measured, dict[str, str], Any]:
+        """The result, its origin and the type of its ids. The edges are freed on return."""
+        with self._open_graph(database) as (loaded, cluster), self.monitor.stage("compute"):
+            settings = loaded.fitted(self.settings, cluster=cluster)
+            with limited_to(settings.threads):
+                result = measure(loaded.graph, settings, progress=self.monitor)
+            return result, loaded.origin, loaded.own_ids
 
-                assert self.table is not None
-                with self.monitor.stage("read"):
-                    loaded = stack.enter_context(load_partitioned(spark, self.source, self.table))
-                self.monitor.warn(*loaded.warnings)
-                yield loaded, None
-
-    def _load_unless_partitioned(self, database: Neo4jGraph | None) -> LoadedGraph | None:
-        if self.spark is None or self.table is None:
-            return self.load(database)
-        from extdiam_connectors.spark.cached_blocks import unless_partitioned
-
-        load = partial(self.load, database)
-        return unless_partitioned(
-            load, self.partitioned, self.table, self.settings, self.monitor.warn
-        )
+    @property
+    def _paths(self) -> dict[str, str]:
+        """Where each table that is wanted goes, by the table's name."""
+        paths = {"output": self.output, "components": self.components}
+        return {name: path for name, path in paths.items() if path}
 
     def _write_files(self, result: Measured, own_ids: Any) -> dict[str, Any]:
         if not self._paths:
@@ -207,13 +127,14 @@ class Job:
 
         with self.monitor.undoable(), self.monitor.stage("write"):
             for name, path in self._paths.items():
-                table = table_of(result, name)
-                write_table(with_own_types(table, id=own_ids) if name == "nodes" else table, path)
+                table = result.table(name)
+                if "id" in table.column_names:
+                    table = with_own_types(table, id=own_ids)
+                write_table(table, path)
         files = {"output": self.output, "components_output": self.components}
         return {key: without_login(path) for key, path in files.items() if path}
 
-    def _write_back(self, result: xd.Result, database: Neo4jGraph) -> dict[str, Any]:
-        name = str(self.write_property)
+    def _write_back(self, result: Measured, database: Neo4jGraph, name: str) -> dict[str, Any]:
         try:
             with self.monitor.stage("write"):
                 report = database.write(result, name)
@@ -233,24 +154,48 @@ class Job:
             "properties_written": report.properties_written,
         }
 
-    def _batches(
-        self, spark: SparkSession | None, tables: tuple[str, ...], deliver: Deliver
-    ) -> Iterator[GroupBatch]:
-        from extdiam_connectors.groups import Analysis, analyze_source
+    # A graph for each group
+
+    def run_groups(self, report: Callable[[GroupBatch], bool]) -> bool:
+        """Measure each group, and tell whether the output was written.
+
+        `report` is given each batch, and returns False once it wants no more. If every group
+        fails, an old output stays.
+        """
+        from extdiam_connectors.groups import Analysis
+        from extdiam_connectors.groups.outputs import Outputs
+
+        paths, origin = self._paths, dict[str, str]()
+        with ExitStack() as stack:
+            if paths:
+                stack.enter_context(self.monitor.undoable())
+            outputs = Outputs(paths, stack)
+            # The batches end first, so that no task writes to a folder that has been removed.
+            analysis = Analysis(self.settings, tuple(paths))
+            with self._open_batches(analysis, outputs.to_folders) as batches:
+                for batch in self._followed(batches):
+                    origin = origin or batch.origin
+                    with self.monitor.stage("write"):
+                        outputs.add(batch, origin["group_column"])
+                    if not report(batch) and not paths:
+                        break
+        return bool(paths) and outputs.has_results
+
+    def batches(self, analysis: Analysis) -> Iterator[GroupBatch]:
+        """What `analysis` finds in each group, with nothing written."""
+        with self._open_batches(analysis, lambda batch, _: batch) as batches:
+            yield from self._followed(batches)
+
+    @contextmanager
+    def _open_batches(self, analysis: Analysis, deliver: Deliver) -> Iterator[Iterator[GroupBatch]]:
+        """The batches. Those that are made on another machine go through `deliver` there."""
+        from extdiam_connectors.groups import analyze_source
 
         assert self.table is not None
-        if spark is None:
-            return analyze_source(self.source, self.table, Analysis(self.settings, tables))
-        from extdiam_connectors.spark.from_files import analyze_on_spark
+        yield analyze_source(self.source, self.table, analysis)
 
-        analysis = Analysis({**self.settings, "threads": self.settings.get("threads") or 1}, tables)
-        return analyze_on_spark(spark, self.source, self.table, analysis, deliver)
-
-    def _timed(self, batches: Iterator[GroupBatch]) -> Iterator[GroupBatch]:
-        """Reading and computing alternate, so the time not spent computing is put down to reading.
-
-        On Spark they overlap, and only the first pass, which gives the origin, counts as reading.
-        """
+    def _followed(self, batches: Iterator[GroupBatch]) -> Iterator[GroupBatch]:
+        """The batches, with the monitor told of their time, their number and their warnings."""
         seconds, done = self.monitor.seconds, 0
         while True:
             before = seconds["compute"]
@@ -259,24 +204,13 @@ class Job:
                 batch = next(batches, None)
             if batch is None:
                 return
-            waited = seconds["compute"] - before
-            reading = 0 if self.spark and not batch.origin else max(0, waited - sum(batch.seconds))
+            reading = self._reading_seconds(batch, waited=seconds["compute"] - before)
             seconds["read"] += reading
             seconds["compute"] -= reading
             done += len(batch.outlines)
+            self.monitor.warn(*batch.warnings)
             yield batch
 
-    @contextmanager
-    def _open_spark(self) -> Iterator[SparkSession | None]:
-        if self.spark is None:
-            yield None
-            return
-        from extdiam_connectors.spark.session import spark_errors, start_session
-
-        with self.monitor.starting_spark() as show_log:
-            session = start_session(self.spark, show_log=show_log)
-        with spark_errors(), session:
-            yield session
-
-    def _working(self) -> AbstractContextManager[None]:
-        return limited_to(self.settings.get("threads"))
+    def _reading_seconds(self, batch: GroupBatch, waited: float) -> float:
+        """Reading and computing alternate, so the time not spent computing was spent reading."""
+        return max(0, waited - sum(batch.seconds))

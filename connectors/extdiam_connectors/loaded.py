@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from extdiam_igraph import PreparedGraph
+    from extdiam_igraph.run.settings import Settings
 
 
 @dataclass
@@ -21,3 +22,7 @@ class LoadedGraph:
     warnings: list[str] = field(default_factory=list)
     #: The Arrow type that the source stores ids in, if that is not the graph's.
     own_ids: Any = None
+
+    def fitted(self, settings: Settings, **changes: Any) -> Settings:
+        """`settings` for this graph, whose reader has renamed the weights and filled their gaps."""
+        return replace(settings, weights=self.weight, default_weight=None, ids=False, **changes)

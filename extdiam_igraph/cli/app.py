@@ -38,9 +38,9 @@ def _dispatch(options: Options) -> None:
 
         inspect_source(options)
     elif options.group_by is not None:
-        from extdiam_igraph.cli.group_report import run_batch
+        from extdiam_igraph.cli.group_report import run_groups
 
-        run_batch(options)
+        run_groups(options)
     else:
         from extdiam_igraph.cli.single import run_single
 

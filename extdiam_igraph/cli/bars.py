@@ -5,10 +5,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from extdiam_igraph.cli import console, text_layout
-from extdiam_igraph.cli.text_layout import number, span
 from extdiam_igraph.measures.histogram import Bin
+from extdiam_igraph.measures.wording import number, span
 
-ROWS = 20
 _LONGEST_BAR = 50
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 

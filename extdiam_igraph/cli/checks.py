@@ -5,8 +5,9 @@ import math
 import os
 
 from extdiam_igraph.cli import signals
-from extdiam_igraph.cli.options import FLAGS, NEO4J, PAPER_METHODS, TABLES, Options
+from extdiam_igraph.cli.options import FLAGS, NEO4J, TABLES, Options, commands_taking
 from extdiam_igraph.errors import InputError
+from extdiam_igraph.run.settings import PAPER_METHODS
 
 _PLOT_EXTENSIONS = (".png", ".svg")
 
@@ -31,11 +32,11 @@ def _check_flags(options: Options) -> None:
     source = NEO4J if is_neo4j(options) else TABLES
     for field, value in options.given().items():
         flag = FLAGS[field]
-        name = flag.names[0]
-        if options.command not in flag.commands:
+        name, takers = flag.names[0], commands_taking(field)
+        if options.command not in takers:
             raise InputError(
                 f"{name} does not apply to the {options.command} command. "
-                f"Leave it out, or use: {', '.join(flag.commands)}."
+                f"Leave it out, or use: {', '.join(takers)}."
             )
         if flag.source not in (None, source):
             needed = "a neo4j:// or bolt:// source" if source == TABLES else "files, not Neo4j"
@@ -58,9 +59,9 @@ def _check_combinations(options: Options) -> None:
             f"--method {options.method} is for undirected, unweighted graphs, and this run is "
             f"{kind}. Leave out --method or {flag}."
         )
-    for flag, value in ("--decimal", options.decimal), ("--default-weight", options.default_weight):
-        if value is not None and not options.weight:
-            raise InputError(f"{flag} applies to weights. Add --weight, or leave it out.")
+    if options.decimal is not None and not options.weight:
+        raise InputError("--decimal applies to weights. Add --weight, or leave it out.")
+    options.settings()  # They check themselves.
     for field in ("write_component", "batch_size"):
         if getattr(options, field) is not None and not options.write_property:
             flag = FLAGS[field].names[0]

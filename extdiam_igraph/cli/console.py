@@ -2,13 +2,14 @@
 
 import json
 import locale
-import math
 import os
 import shutil
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, TextIO
+
+from extdiam_igraph import errors
 
 _PIPED_COLUMNS, _FEWEST_COLUMNS = 100, 20
 
@@ -45,18 +46,7 @@ def error(message: str) -> None:
 def printable(value: object) -> str:
     """`value` as text, with control and invisible characters spelled out."""
     text = str(value)
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def jsonable(value: Any) -> Any:
-    """An id or a group's value as JSON can hold it."""
-    if isinstance(value, bytes):
-        return f"0x{value.hex()}"
-    if isinstance(value, float):
-        return value if math.isfinite(value) else str(value)
-    return value if value is None or isinstance(value, int | str) else str(value)
+    return text if text.isprintable() else errors.printable(text)
 
 
 def columns() -> int:

@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-import threading
-from concurrent.futures import Future, wait
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 import extdiam_igraph as xd
-from extdiam_connectors.outline import outline
+from extdiam_connectors.groups import Analysis
+from extdiam_connectors.loaded import LoadedGraph
 from extdiam_igraph.cli import console, sources, text_layout
 from extdiam_igraph.cli.checks import is_neo4j
-from extdiam_igraph.cli.facts import context
+from extdiam_igraph.cli.group_report import GroupLog
 from extdiam_igraph.cli.options import Options
 from extdiam_igraph.cli.stages import Stages
-from extdiam_igraph.cli.summary import Facts, Rows, graph_text, input_text, time_text
-from extdiam_igraph.cli.text_layout import counted, label
+from extdiam_igraph.cli.summary import context, input_text, time_text
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.errors import TooLarge
 from extdiam_igraph.graph.build.streaming import Use
 from extdiam_igraph.graph.components.subgraph import subgraph
+from extdiam_igraph.measures.wording import Outline, Row, counted, graph_text, label
 from extdiam_igraph.runtime import memory
-
-if TYPE_CHECKING:
-    from extdiam_connectors.loaded import LoadedGraph
+from extdiam_igraph.runtime.threads import OutOfTime, Workers, call_aside
 
 #: Nodes and relationships that are pulled from Neo4j without being asked for.
 SMALL_PULL = 500_000
@@ -48,42 +47,38 @@ def inspect_source(options: Options) -> None:
                 _report(facts | context({"format": "neo4j"}, stages.seconds), options)
                 return
         loaded = job.load(database)
-    _report(_graph_facts(loaded, options, stages), options)
+    with stages.stage("compute"):
+        facts = _graph_facts(loaded, options)
+    _report(facts | context(loaded.origin, stages.seconds), options)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _GroupInspection(Analysis):
+    options: Options
+
+    @property
+    def can_unite(self) -> bool:
+        return False
+
+    def of(self, loaded: LoadedGraph) -> tuple[dict[str, Any], dict[str, Any]]:
+        return _graph_facts(loaded, self.options), {}
 
 
 def _inspect_groups(options: Options) -> None:
-    from extdiam_connectors.edges import TableOptions
-    from extdiam_connectors.groups import BadGroup, group_graphs
-    from extdiam_igraph.cli.group_report import BadGroups
-
-    table = TableOptions(**options.for_connector(TableOptions))
-    bad, groups = BadGroups(options), group_graphs(options.source, table)
-    stages, good = Stages(quiet=True), 0
-    while True:
-        stages.seconds = dict.fromkeys(stages.seconds, 0.0)
-        with stages.stage("read"):
-            found = next(groups, None)
-        if found is None:
+    stages = Stages(quiet=True)
+    job, log = sources.job_of(options, stages), GroupLog(options.group_by, stages)
+    # A batch for each group, so that each is printed as soon as it is known.
+    inspection = _GroupInspection(job.settings, tables=(), batch_rows=1, options=options)
+    for batch in job.batches(inspection):
+        groups = log.with_context(log.note(batch), batch.seconds)
+        if not all(_report(each, options) for each in groups):
             break
-        if isinstance(found, BadGroup):
-            bad.add(found)
-            continue
-        group, loaded = found
-        console.warn(*loaded.warnings)
-        try:
-            facts = _graph_facts(loaded, options, stages)
-        except xd.InputError as error:
-            bad.add(BadGroup(group, str(error)))
-            continue
-        good += 1
-        if not _report({"group": console.jsonable(group), **facts}, options):
-            break
-    bad.fail_if_any(good)
+    log.fail_if_any_bad()
 
 
 def _size_facts(vertices: int, edges: int, options: Options) -> dict[str, Any]:
     weighted = options.weight is not None
-    use = Use.of(options.for_analysis(), weighted=weighted)
+    use = Use.of(vars(options.settings()), weighted=weighted)
     keeps_edges = not use.hops_only or is_neo4j(options) or options.group_by is not None
     return {
         "vertices": vertices,
@@ -103,21 +98,18 @@ def _size_facts(vertices: int, edges: int, options: Options) -> dict[str, Any]:
     }
 
 
-def _graph_facts(loaded: LoadedGraph, options: Options, stages: Stages) -> dict[str, Any]:
+def _graph_facts(loaded: LoadedGraph, options: Options) -> dict[str, Any]:
+    """The keys of the JSON, and in "warnings" what is to be said beside it."""
     graph = loaded.graph
-    with stages.stage("compute"):
-        # With no time to search, this finds the components and the engine to start on.
-        unsearched = options.for_analysis()
-        unsearched.update(goal="diameter", method="auto", time_limit=0)
-        result = xd.analyze(graph, weights=loaded.weight, **unsearched)
-        start = outline(result)
-        if result.vertices < graph.vcount():
-            inside = np.isin(np.arange(graph.vcount()), result.indices)
-            graph, _ = subgraph(graph, inside, "all", None)
-        wanted = options.structure is not False and graph.vcount()
-        structure, missed = _structure(graph, options.time_limit) if wanted else (None, "")
-    if missed:
-        console.warn(missed)
+    # With no time to search, this finds the components and the engine to start on.
+    result = xd.Result.of(graph, loaded.fitted(options.settings(), method="auto", time_limit=0))
+    start = result.outline()
+    if result.vertices < graph.vcount():
+        inside = np.isin(np.arange(graph.vcount()), result.indices)
+        graph, _ = subgraph(graph, inside, "all", None)
+    structure, warnings = None, list[str]()
+    if options.structure is not False and graph.vcount():
+        structure, warnings = _structure(graph, options.time_limit)
     largest = start["largest_component"]["vertices"] if graph.vcount() else 0
     facts = _size_facts(loaded.graph.vcount(), loaded.graph.ecount(), options)
     kept = "vertices", "edges", "component", "graph_vertices", "components", "mode", "engine"
@@ -127,39 +119,34 @@ def _graph_facts(loaded: LoadedGraph, options: Options, stages: Stages) -> dict[
         facts["method"] = "exhaustive"
     elif options.method == "auto" and start["mode"] == "all" and not start["weighted"]:
         facts["fallback_method"] = "chordal" if structure and structure["chordal"] else "extremity"
-    return facts | context(loaded.origin, stages.seconds)
+    return facts | {"warnings": warnings}
 
 
-def _structure(graph: xd.PreparedGraph, time_limit: float | None) -> tuple[Facts | None, str]:
+def _structure(
+    graph: xd.PreparedGraph, time_limit: float | None
+) -> tuple[Outline | None, list[str]]:
     """The structure, or why there is none. A thread that is late ends with the process."""
     from extdiam_igraph.api.building_blocks import describe_structure
 
-    report: Future[Any] = Future()
-
-    def describe() -> None:
-        try:
-            report.set_result(describe_structure(graph))
-        except Exception as error:
-            report.set_exception(error)
-
-    if time_limit != 0:
-        threading.Thread(target=describe, daemon=True).start()
-        wait([report], time_limit and min(time_limit, threading.TIMEOUT_MAX))
-    if not report.done():
-        return None, "The time limit passed before the structure was found. Raise --time-limit."
-    if isinstance(report.exception(), TooLarge):
-        return None, "There is too little memory for the copy in which the structure is found."
-    return asdict(report.result()), ""
+    try:
+        found = call_aside(partial(describe_structure, graph), Workers(1, time_limit).check_clock)
+    except OutOfTime:
+        return None, ["The time limit passed before the structure was found. Raise --time-limit."]
+    except TooLarge:
+        return None, ["There is too little memory for the copy in which the structure is found."]
+    return asdict(found), []
 
 
-def _report(facts: Facts, options: Options) -> bool:
+def _report(found: Outline, options: Options) -> bool:
+    facts = dict(found)
+    console.warn(*facts.pop("warnings", ()))
     if options.json:
         return console.say_json([facts])
     lines = text_layout.rows(_rows(facts, options))
     return console.say("\n".join([*lines, ""] if "group" in facts else lines))
 
 
-def _rows(facts: Facts, options: Options) -> Rows:
+def _rows(facts: Outline, options: Options) -> Iterator[Row]:
     if "group" in facts:
         yield "Group", label(facts["group"])
     yield "Input", input_text(facts["input"])
@@ -179,7 +166,7 @@ def _rows(facts: Facts, options: Options) -> Rows:
     yield "Time", time_text(facts["seconds"])
 
 
-def _structure_rows(structure: Facts) -> Rows:
+def _structure_rows(structure: Outline) -> Iterator[Row]:
     yield "Chordal", "yes" if structure["chordal"] else "no"
     modules = counted(structure["quotient_vertices"], "module")
     vertices = counted(structure["component_vertices"], "vertex", "vertices")
@@ -192,7 +179,7 @@ def _structure_rows(structure: Facts) -> Rows:
         yield "Hyperbolicity", f"at most {structure['hyperbolicity_bound']:,}"
 
 
-def _method_text(facts: Facts, options: Options) -> str:
+def _method_text(facts: Outline, options: Options) -> str:
     engine = "" if facts["engine"] == "auto" else f", starting on the {facts['engine']} engine"
     if options.method != "auto":
         return f"{facts['method']}, as asked{engine}"

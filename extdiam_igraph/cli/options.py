@@ -5,18 +5,34 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-COMMANDS = {
-    "diameter": "Find the longest distance, and two vertices that far apart.",
-    "radius": "Find the least eccentricity.",
-    "eccentricity": "Find every vertex's greatest distance.",
-    "distances": "Find the mean distance, the effective diameter and the histogram of distances.",
-    "inspect": "Describe a graph: size, memory needed and structure.",
-}
-PAPER_METHODS = ("extremity", "dominating-target", "chordal")
+from extdiam_igraph.measures.registry import MEASURES
+from extdiam_igraph.run.settings import COMPONENTS, ENGINES, METHODS, Settings
+
+INSPECT = "inspect"
 TABLES, NEO4J = "Tables", "Neo4j"
-_BOUNDING = ("diameter", "radius", "eccentricity")
-_COMPUTING = (*_BOUNDING, "distances")
-_ECCENTRICITY, _DISTANCES = ("eccentricity",), ("distances",)
+#: The options that apply wherever another does.
+_GOES_WITH = {"write_component": "write_property", "batch_size": "write_property"}
+#: Those of `Settings` that have another name here.
+_SETTING_NAMES = {"weights": "weight"}
+
+
+def commands() -> dict[str, str]:
+    """Each command, and what it is for."""
+    measures = {name: each.help for name, each in MEASURES.items()}
+    return measures | {INSPECT: "Describe a graph: size, memory needed and structure."}
+
+
+def commands_taking(name: str) -> list[str]:
+    """The commands that an option applies to. A measure's line in the registry settles it."""
+    if name == "structure":
+        return [INSPECT]
+    if name in ("spark", "partitioned"):
+        return list(MEASURES)
+    needed = _GOES_WITH.get(name, name)
+    takers = [each.name for each in MEASURES.values() if needed in each.takes]
+    if not takers:
+        return list(commands())
+    return [*takers, INSPECT] if name == "method" else takers
 
 
 @dataclass(frozen=True)
@@ -27,19 +43,21 @@ class Flag:
     help: str
     #: TABLES or NEO4J, if it applies to only one kind of source.
     source: str | None = None
-    commands: Sequence[str] = tuple(COMMANDS)
     choices: Sequence[str] = ()
 
 
 def _flag(
-    usage: str, help: str, source: str | None = None, default: Any = None, **more: Any
+    usage: str,
+    help: str,
+    source: str | None = None,
+    *,
+    default: Any = None,
+    choices: Sequence[str] = (),
 ) -> Any:
-    """`usage` is the flag's names, then the placeholder or the choices for its value, if any."""
+    """`usage` is the flag's names, and then the placeholder for its value, if it takes one."""
     names = usage.split()
     value = None if names[-1].startswith("-") else names.pop()
-    choices = value.split("|") if value and "|" in value else more.pop("choices", ())
-    flag = Flag(names, value, help, source, choices=choices, **more)
-    return field(default=default, metadata={"flag": flag})
+    return field(default=default, metadata={"flag": Flag(names, value, help, source, choices)})
 
 
 @dataclass(frozen=True)
@@ -53,51 +71,36 @@ class Options:
         "--output -o FILE",
         "Write one row a vertex, or a distance, to a .parquet, .arrow, .csv or .tsv file or URI. "
         "With --group-by, a name that ends with / is a partitioned folder.",
-        commands=(*_ECCENTRICITY, *_DISTANCES),
     )
-    plot: str | None = _flag(
-        "--plot FILE",
-        "Draw the distribution to a .png or .svg file.",
-        commands=(*_ECCENTRICITY, *_DISTANCES),
-    )
+    plot: str | None = _flag("--plot FILE", "Draw the distribution to a .png or .svg file.")
     components: str | None = _flag(
-        "--components FILE",
-        "Write one row a component, with its size, diameter and radius.",
-        commands=_BOUNDING,
+        "--components FILE", "Write one row a component, with its size, diameter and radius."
     )
-    path: bool = _flag(
-        "--path", "Also give a shortest path of that length.", default=False, commands=("diameter",)
-    )
+    path: bool = _flag("--path", "Also give a shortest path of that length.", default=False)
     samples: int | None = _flag(
         "--samples N",
         "Estimate from N sources drawn at random, with a 95%% interval. By default it is exact.",
-        commands=_DISTANCES,
     )
-    seed: int | None = _flag(
-        "--seed S", "Settles which sources are drawn. By default 0.", commands=_DISTANCES
-    )
+    seed: int | None = _flag("--seed S", "Settles which sources are drawn. By default 0.")
     tolerance: float | None = _flag(
-        "--tolerance K",
-        "Stop once each vertex's bounds are at most K apart.",
-        commands=_ECCENTRICITY,
+        "--tolerance K", "Stop once each vertex's bounds are at most K apart."
     )
     structure: bool | None = _flag(
         "--structure",
         "Whether to look at the structure. By default yes, unless that means pulling a large "
         "graph from Neo4j.",
-        commands=("inspect",),
     )
     mode: str = _flag(
         "--mode all|out|in",
         "Ignore direction (the default), follow edges, or follow them backward.",
-        None,
-        "all",
+        default="all",
+        choices=("all", "out", "in"),
     )
     component: str = _flag(
         "--component NAME",
         "all (the default), or as a graph of its own the largest or largest-strong component.",
         default="all",
-        choices=("all", "largest", "largest-strong"),
+        choices=COMPONENTS,
     )
     weight: str | None = _flag(
         "--weight NAME", "The column or relationship property that holds each edge's length."
@@ -109,14 +112,13 @@ class Options:
         "--method NAME",
         "auto (the default), bounds, extremity, dominating-target, chordal or exhaustive.",
         default="auto",
-        choices=("auto", "bounds", *PAPER_METHODS, "exhaustive"),
-        commands=(*_BOUNDING, "inspect"),
+        choices=METHODS,
     )
     engine: str = _flag(
         "--engine NAME",
         "auto (the default), igraph or compiled.",
         default="auto",
-        choices=("auto", "igraph", "compiled"),
+        choices=ENGINES,
     )
     threads: int | None = _flag("--threads N", "For the compiled engine. By default, every core.")
     time_limit: float | None = _flag(
@@ -133,14 +135,11 @@ class Options:
     group_by: str | None = _flag(
         "--group-by COLUMN", "Treat the rows of each value as a graph of their own.", TABLES
     )
-    spark: str | None = _flag(
-        "--spark MASTER", "Compute on Spark, such as 'local[*]'.", TABLES, commands=_COMPUTING
-    )
+    spark: str | None = _flag("--spark MASTER", "Compute on Spark, such as 'local[*]'.", TABLES)
     partitioned: bool | None = _flag(
         "--partitioned",
         "Whether one graph's edges stay on Spark's executors. By default, if it does not fit here.",
         TABLES,
-        commands=_COMPUTING,
     )
     format: str | None = _flag(
         "--format NAME",
@@ -168,19 +167,15 @@ class Options:
     key: str | None = _flag("--key NAME", "A unique node property to use as the id.", NEO4J)
     database: str | None = _flag("--database NAME", "By default, the home database.", NEO4J)
     write_property: str | None = _flag(
-        "--write-property NAME", "Set this property on each node.", NEO4J, commands=_ECCENTRICITY
+        "--write-property NAME", "Set this property on each node.", NEO4J
     )
     write_component: str | None = _flag(
         "--write-component NAME",
         "Also set this property to each node's component. The largest is 0.",
         NEO4J,
-        commands=_ECCENTRICITY,
     )
     batch_size: int | None = _flag(
-        "--batch-size N",
-        "Write, and so lock, this many nodes at a time. By default 10,000.",
-        NEO4J,
-        commands=_ECCENTRICITY,
+        "--batch-size N", "Write, and so lock, this many nodes at a time. By default 10,000.", NEO4J
     )
     transaction_timeout: float | None = _flag(
         "--transaction-timeout SECONDS",
@@ -193,25 +188,21 @@ class Options:
         values = {each: getattr(self, each.name) for each in fields(self) if each.name in FLAGS}
         return {each.name: value for each, value in values.items() if value != each.default}
 
-    def for_connector(self, kind: Any) -> dict[str, Any]:
+    def fields_of(self, kind: Any) -> dict[str, Any]:
         """The given flags that are fields of the dataclass `kind`."""
         known = {each.name for each in fields(kind)}
         return {name: value for name, value in self.given().items() if name in known}
 
-    def for_analysis(self) -> dict[str, Any]:
-        """The goal, and the keywords of `analyze` or `distance_distribution` but for weights."""
-        shared = ("mode", "component", "engine", "threads", "time_limit")
-        keywords = {"goal": self.command} | {name: getattr(self, name) for name in shared}
-        if self.command == "distances":
-            return keywords | {"samples": self.samples, "seed": self.seed or 0}
+    def settings(self) -> Settings:
+        """What the measure is asked for. `inspect` starts as the diameter does."""
+        asked = self.fields_of(Settings) | {"components": self.components is not None}
         shows_center = self.group_by is None and (self.json or not self.quiet)
-        return keywords | {
-            "method": self.method,
-            "tolerance": self.tolerance or 0,
-            "components": self.components is not None,
-            "center": shows_center and self.time_limit is None,
-            "path": self.path,
-        }
+        return Settings(
+            goal="diameter" if self.command == INSPECT else self.command,
+            weights=self.weight,
+            center=shows_center and self.time_limit is None,
+            **asked,
+        )
 
 
 FLAGS: dict[str, Flag] = {
@@ -221,6 +212,7 @@ FLAGS: dict[str, Flag] = {
 
 def as_flag(name: str, value: Any = ...) -> str:
     """The option with this keyword as it is typed on the command line."""
+    name = _SETTING_NAMES.get(name, name)
     flag = FLAGS[name].names[0] if name in FLAGS else f"--{name.replace('_', '-')}"
     if value is ... or value is True:
         return flag

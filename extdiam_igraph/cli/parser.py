@@ -7,7 +7,7 @@ from dataclasses import Field, fields
 from typing import Any, NoReturn
 
 from extdiam_igraph import InputError, __version__
-from extdiam_igraph.cli.options import COMMANDS, FLAGS, NEO4J, TABLES, Options
+from extdiam_igraph.cli.options import FLAGS, NEO4J, TABLES, Options, commands, commands_taking
 
 
 class _Once(argparse.Action):
@@ -67,9 +67,9 @@ def parse(arguments: Sequence[str] | None) -> Options:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"extdiam {__version__}")
-    commands = parser.add_subparsers(title="commands", dest="command", required=True)
-    for name, purpose in COMMANDS.items():
-        command = commands.add_parser(
+    subparsers = parser.add_subparsers(title="commands", dest="command", required=True)
+    for name, purpose in commands().items():
+        command = subparsers.add_parser(
             name,
             prog=f"extdiam {name}",
             usage="%(prog)s SOURCE [options]",
@@ -80,8 +80,8 @@ def parse(arguments: Sequence[str] | None) -> Options:
         _add_arguments(command, name)
     known, unknown = parser.parse_known_args(arguments)
     # What follows an unknown flag is not repeated, since it could be a password.
-    for flag in (word.partition("=")[0] for word in unknown if word.startswith("-")):
-        commands.choices[known.command].error(f"there is no option {flag}")
+    if flags := [word.partition("=")[0] for word in unknown if word.startswith("-")]:
+        subparsers.choices[known.command].error(f"there is no option {flags[0]}")
     if unknown:
         raise InputError(
             "Give one SOURCE. For several files, name their folder or a glob in quotes."
@@ -108,11 +108,11 @@ def _add_arguments(command: argparse.ArgumentParser, name: str) -> None:
 def _keywords(field: Field[Any], command: str) -> dict[str, Any]:
     """Other commands' flags are hidden but parsed, so that a refusal can say where they belong."""
     flag = FLAGS[field.name]
-    return {
-        "dest": field.name,
-        "default": field.default,
-        "help": flag.help if command in flag.commands else argparse.SUPPRESS,
-        **({"metavar": flag.value} if flag.value else {}),
-        **_READING.get(field.type, {}),
-        **({"action": _Once} if field.name == "key" else {}),
-    }
+    applies = command in commands_taking(field.name)
+    keywords = {"dest": field.name, "default": field.default, **_READING.get(field.type, {})}
+    keywords["help"] = flag.help if applies else argparse.SUPPRESS
+    if flag.value:
+        keywords["metavar"] = flag.value
+    if field.name == "key":
+        keywords["action"] = _Once
+    return keywords

@@ -3,30 +3,38 @@
 from functools import partial
 from typing import Any
 
-from extdiam_connectors.measure import Measured
-from extdiam_igraph import Result
-from extdiam_igraph.cli import bars, console, summary
-from extdiam_igraph.cli.distance_summary import describe_distances
-from extdiam_igraph.cli.facts import facts_of
+from extdiam_connectors.jobs import Outcome
+from extdiam_igraph.cli import console, text_layout
+from extdiam_igraph.cli.bars import histogram_lines
 from extdiam_igraph.cli.options import Options
 from extdiam_igraph.cli.sources import job_of
 from extdiam_igraph.cli.stages import Stages
+from extdiam_igraph.cli.summary import context, input_text, sink_rows, time_text
+from extdiam_igraph.measures.measured import Measured
 
 
 def run_single(options: Options) -> None:
     stages = Stages(quiet=options.quiet)
     outcome = job_of(options, stages).run(partial(_draw, options) if options.plot else None)
     result = outcome.result
-    facts = facts_of(result, outcome.origin, stages.seconds, options.path) | outcome.written
     if options.json:
-        console.say_json([facts])
-    elif options.quiet and options.command != "eccentricity":
-        path = map(console.printable, summary.along_edges(facts, "diametral_path"))
-        console.say("\n".join([summary.bare_answer(facts), *path]))
-    elif not isinstance(result, Result):
-        console.say(describe_distances(facts, result.histogram(bars.ROWS)))
+        job = context(outcome.origin, stages.seconds) | outcome.written
+        console.say_json([result.details() | job])
+    elif options.quiet and (answer := result.answer(result.details())) is not None:
+        console.say(answer)
     elif not (options.quiet and outcome.written):
-        console.say(summary.describe_result(facts))
+        console.say("\n".join(_summary_lines(outcome, stages.seconds)))
+
+
+def _summary_lines(outcome: Outcome, seconds: dict[str, float]) -> list[str]:
+    summary = outcome.result.summary()
+    rows = [
+        ("Input", input_text(outcome.origin)),
+        *summary.rows,
+        ("Time", time_text(seconds)),
+        *sink_rows(outcome.written),
+    ]
+    return text_layout.rows(rows, summary.emphasis) + histogram_lines(summary.title, summary.bins)
 
 
 def _draw(options: Options, result: Measured) -> dict[str, Any]:

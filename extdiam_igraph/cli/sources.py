@@ -11,16 +11,21 @@ from extdiam_igraph.cli.stages import Stages
 
 
 def job_of(options: Options, stages: Stages) -> Job:
-    job = Job(options.source, stages, settings=options.for_analysis(), **options.for_connector(Job))
+    kind = Job
+    if options.spark is not None:
+        from extdiam_connectors.spark.job import SparkJob
+
+        kind = SparkJob
+    job = kind(options.source, options.settings(), stages, **options.fields_of(kind))
     if is_neo4j(options):
         from extdiam_connectors.neo4j import Neo4jOptions
 
-        job.neo4j = Neo4jOptions(**options.for_connector(Neo4jOptions))
+        job.neo4j = Neo4jOptions(**options.fields_of(Neo4jOptions))
         job.neo4j.password = _ask_password()
     else:
         from extdiam_connectors.edges import TableOptions
 
-        job.table = TableOptions(**options.for_connector(TableOptions))
+        job.table = TableOptions(**options.fields_of(TableOptions))
     return job
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from extdiam_connectors.monitor import Monitor
 from extdiam_igraph.cli import console, signals
-from extdiam_igraph.cli.text_layout import counted
+from extdiam_igraph.measures.wording import counted
 from extdiam_igraph.runtime.progress import SourceProgress
-from extdiam_igraph.runtime.progress_bar import Bar
+from extdiam_igraph.runtime.progress_bar import SUGGESTED_SAMPLES, Bar
 
 _VERBS = {"read": "reading", "compute": "computing", "write": "writing"}
 #: The pace is taken to be known after this long.
@@ -18,38 +18,27 @@ _FORECAST_SECONDS = 1
 _ERASE_LINE_AND_SHOW_CURSOR = b"\r\x1b[2K\x1b[?25h"
 
 
-class Stages(Bar):
+class Stages(Bar, Monitor):
     """The command line's `Monitor` of a job."""
 
     warn = staticmethod(console.warn)
     undoable = staticmethod(signals.unwinding)
 
     def __init__(self, *, quiet: bool) -> None:
-        self.seconds = dict.fromkeys(_VERBS, 0.0)
+        Monitor.__init__(self)
         self._owes_forecast = not quiet and not console.is_terminal(sys.stderr)
         shown = not quiet and console.is_terminal(sys.stderr)
-        super().__init__(shown=shown, unicode=console.has_unicode())
+        Bar.__init__(self, shown=shown, unicode=console.has_unicode())
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
-        """Time a block as "read", "compute" or "write". Print nothing within it."""
-        started = time.perf_counter()
-        with self._showing(_VERBS[name]):
-            yield
-        self.seconds[name] += time.perf_counter() - started
-
-    @contextmanager
-    def _showing(self, activity: str) -> Iterator[None]:
+        """Time a block, and show it. Print nothing within it."""
         signals.terminal_reset = _ERASE_LINE_AND_SHOW_CURSOR if self.shown else b""
         try:
-            with self.showing(activity):
+            with super().stage(name), self.showing(_VERBS[name]):
                 yield
         finally:
             signals.terminal_reset = b""
-
-    def count(self, done: int, total: int) -> None:
-        """Show how many things are done. A `total` of 0 is not known."""
-        self.move(done, total, f"{done:,} of {total:,}" if total else f"{done:,}")
 
     def groups_done(self, count: int) -> None:
         self.move(0, 0, f"{counted(count, 'group')} done")
@@ -66,4 +55,5 @@ class Stages(Bar):
         super().searches(can_sample, now)
         if can_sample and now.is_long and self._owes_forecast and now.seconds >= _FORECAST_SECONDS:
             self._owes_forecast = False
-            console.warn(f"The exact count has {now.time_left}; --samples 1000 estimates sooner.")
+            sooner = f"--samples {SUGGESTED_SAMPLES} estimates sooner"
+            console.warn(f"The exact count has {now.time_left}; {sooner}.")

@@ -1,39 +1,13 @@
 """Numbers, ids and labelled rows as a person reads them."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
 
 from extdiam_igraph.cli import console
 
 BOLD, FAINT, CYAN = "1", "2", "36"
-_LONGEST_ID = 48
 #: With less room than this beside the labels, each value goes below its label.
 _NARROWEST_VALUE = 24
-
-
-def number(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:,.16g}"
-
-
-def span(bounds: Sequence[float]) -> str:
-    least, most = bounds
-    return number(least) if least == most else f"{number(least)} to {number(most)}"
-
-
-def counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
-def duration(seconds: float) -> str:
-    return f"{seconds:.2f} s" if seconds < 100 else f"{seconds:,.0f} s"
-
-
-def label(value: Any) -> str:
-    """An id or a name: short, inert, and in quotes if its ends could be mistaken."""
-    text = "null" if value is None else console.printable(value)
-    text = text if len(text) <= _LONGEST_ID else f"{text[: _LONGEST_ID - 3]}..."
-    return f'"{text}"' if not text or " " in text or "," in text else text
 
 
 def rows(labelled: Iterable[tuple[str, str]], emphasis: str | None = None) -> list[str]:

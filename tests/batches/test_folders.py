@@ -6,7 +6,7 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from extdiam_connectors.groups import Analysis
+from extdiam_connectors.groups.per_group import BATCH_ROWS, Analysis
 from tests.batches.tables import random_groups
 from tests.cli.running import path_graph, write_edges
 
@@ -33,8 +33,7 @@ def test_no_value_leads_out_of_its_folder(extdiam):
 def test_a_failure_leaves_the_earlier_folder(extdiam, monkeypatch):
     write_edges(path_graph(3), day=[1, 2])
     extdiam(JOB, "out/")
-    write_edges(path_graph(3), day=[3, 4])
-    monkeypatch.setattr("extdiam_connectors.groups.loop.MOST_ROWS", 1)
+    write_edges([(1, 2)] * (BATCH_ROWS + 1), day=[3] * BATCH_ROWS + [4])
     calls, analyze = iter([True, False]), Analysis.of
     monkeypatch.setattr(Analysis, "of", lambda *a: analyze(*a) if next(calls) else 1 / 0)
     assert extdiam(JOB, "out/").status == 1

@@ -12,18 +12,20 @@ import pytest
 
 import extdiam_igraph as xd
 from extdiam_connectors.edges import TableOptions
-from extdiam_connectors.groups import Analysis, analyze_source, loop
-from extdiam_connectors.outline import outline
+from extdiam_connectors.groups import Analysis, analyze_source
+from extdiam_igraph.run.settings import Settings
 from tests.batches.tables import random_groups, with_null_source
 from tests.cli.running import path_graph, write_edges
 
 HOW = {"method", "engine", "searches"}
 
 
-def assert_as_alone(table, nodes=None, **settings):
+def assert_as_alone(table, nodes=None, batch_rows=2**18, **settings):
     weight = "km" if "km" in table.column_names else None
     options = TableOptions(weight=weight, group_by="day", nodes=nodes)
-    batches = list(analyze_source(table, options, Analysis(settings)))
+    batches = list(
+        analyze_source(table, options, Analysis(Settings(**settings), batch_rows=batch_rows))
+    )
     outlines = [each for batch in batches for each in batch.outlines]
     assert [each["group"] for each in outlines] == sorted(set(table["day"].to_pylist()))
     expected = []
@@ -31,7 +33,7 @@ def assert_as_alone(table, nodes=None, **settings):
         rows = table.filter(pc.field("day") == each["group"])
         graph = xd.PreparedGraph.from_table(rows, nodes=nodes and pa.array(nodes))
         result = xd.analyze(graph, weights=weight, **settings)
-        alone = outline(result)
+        alone = result.outline()
         assert {k: each[k] for k in alone.keys() - HOW} == {k: alone[k] for k in alone.keys() - HOW}
         expected += [row | {"group": each["group"]} for row in result.to_arrow().to_pylist()]
     assert [row for b in batches for t in b.tables.values() for row in t.to_pylist()] == expected
@@ -46,9 +48,8 @@ def test_each_group_is_as_alone(text, mode, weights):
 
 
 @pytest.mark.parametrize("engine", ["igraph", "compiled"])
-def test_a_large_group_among_small_ones_in_several_runs(monkeypatch, engine):
-    monkeypatch.setattr(loop, "MOST_ROWS", 120)
-    assert_as_alone(random_groups(2, large=1100, text=True), engine=engine)
+def test_a_large_group_among_small_ones_in_several_runs(engine):
+    assert_as_alone(random_groups(2, large=1100, text=True), batch_rows=120, engine=engine)
 
 
 @pytest.mark.parametrize("nodes", [[1000, -20, 3], ["z", "-20", "a"]])
@@ -70,27 +71,24 @@ def test_tolerance_and_method_hold_for_each_group():
 
 @pytest.mark.parametrize("mode", ["all", "out"])
 def test_small_groups_share_one_call_and_its_searches(monkeypatch, mode):
-    results, analyze = [], xd.analyze
-    monkeypatch.setattr(
-        xd, "analyze", lambda *a, **k: results.append(analyze(*a, **k)) or results[-1]
-    )
-    batches = list(
-        analyze_source(random_groups(5), TableOptions(group_by="day"), Analysis({"mode": mode}))
-    )
+    results, of = [], xd.Result.of
+    monkeypatch.setattr(xd.Result, "of", lambda *a: results.append(of(*a)) or results[-1])
+    analysis = Analysis(Settings(mode=mode))
+    batches = list(analyze_source(random_groups(5), TableOptions(group_by="day"), analysis))
     (union,) = results
     # The union also spends one search on a diametral pair, which no group reports.
     assert 0 <= union.searches - sum(g["searches"] for b in batches for g in b.outlines) <= 1
 
 
-def test_only_one_large_partition_is_held_at_a_time(monkeypatch):
+def test_only_one_large_partition_is_held_at_a_time():
     rows = 40_000
     star = pa.table({"source": [0] * rows, "target": [1, 2] * (rows // 2)})
     for day in range(8):
         Path(f"data/day={day}").mkdir(parents=True)
         pq.write_table(star, f"data/day={day}/part.parquet")
-    monkeypatch.setattr(loop, "MOST_ROWS", rows)
+    analysis = Analysis(Settings(), batch_rows=rows)
     before = pa.total_allocated_bytes()
-    batches = analyze_source("data", TableOptions(group_by="day"), Analysis({}))
+    batches = analyze_source("data", TableOptions(group_by="day"), analysis)
     held = [pa.total_allocated_bytes() - before for _ in batches]
     assert star.nbytes <= max(held) < 3 * star.nbytes
 
@@ -179,7 +177,7 @@ def test_the_example_runs(capsys, monkeypatch):
 def test_a_bad_row_is_numbered_within_its_group(tmp_path, row, problem):
     path = tmp_path / "edges.csv"
     path.write_text(f"day,src,dst,km\na,1,2,1\nb,1,2,1\n{row}\n")
-    batches = analyze_source(path, TableOptions(weight="km", group_by="day"), Analysis({}))
+    batches = analyze_source(path, TableOptions(weight="km", group_by="day"), Analysis(Settings()))
     (bad,) = [each for batch in batches for each in batch.bad]
     assert bad.group == "b"
     assert bad.message.startswith(f"Row 2 of the group: the {problem}")

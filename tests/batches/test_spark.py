@@ -26,6 +26,7 @@ from extdiam_connectors.spark.cluster import SparkCluster
 from extdiam_connectors.spark.from_files import load_partitioned
 from extdiam_connectors.spark.session import spark_errors, start_session
 from extdiam_igraph.graph import partitioned
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime import memory
 from tests.batches.lakes import LAKES
 from tests.batches.tables import random_groups, with_null_source
@@ -167,7 +168,7 @@ def test_a_frame_of_groups_is_lazy_and_as_local(spark):
     nodes = spark_eccentricity(edges, group_by="the.day", weight="k`m", error_column="fault")
     assert "InArrow" in nodes._jdf.queryExecution().toString()
     found = nodes.toArrow().sort_by([("the.day", "ascending"), ("id", "ascending")])
-    batches = analyze_source(table, TableOptions(group_by="day", weight="km"), Analysis({}))
+    batches = analyze_source(table, TableOptions(group_by="day", weight="km"), Analysis(Settings()))
     local = pa.concat_tables(table for batch in batches for table in batch.tables.values())
     good = found.filter(found["fault"].is_null()).drop_columns("fault")
     in_order = local.sort_by([("group", "ascending"), ("id", "ascending")])

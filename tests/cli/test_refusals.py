@@ -12,7 +12,7 @@ from tests.cli.running import path_graph, write_edges
 @pytest.fixture(autouse=True)
 def nothing_is_computed_or_connected_to(in_tmp_path, monkeypatch):
     write_edges(path_graph(3), km=[1, -1])
-    monkeypatch.setattr(xd, "analyze", lambda *_, **__: pytest.fail("it computed"))
+    monkeypatch.setattr(xd.Result, "compute", lambda *_, **__: pytest.fail("it computed"))
     monkeypatch.setattr("extdiam_connectors.neo4j.Neo4jGraph", lambda *_: pytest.fail("connected"))
 
 
@@ -91,7 +91,7 @@ def test_a_fault_while_computing_is_one_message_and_spares_the_output(
     def fail(*_, **__):
         raise fault
 
-    monkeypatch.setattr(xd, "analyze", fail)
+    monkeypatch.setattr(xd.Result, "compute", fail)
     Path("nodes.csv").write_text("earlier")
     assert extdiam("eccentricity edges.parquet -o nodes.csv").refused(words, status=1)
     assert Path("nodes.csv").read_text() == "earlier"

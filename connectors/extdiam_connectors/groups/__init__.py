@@ -1,7 +1,7 @@
 """Many graphs in one table, told apart by a column."""
 
 from extdiam_connectors.groups.batch import BadGroup, GroupBatch, with_group_name
-from extdiam_connectors.groups.loop import analyze_source, group_graphs
+from extdiam_connectors.groups.loop import analyze_source
 from extdiam_connectors.groups.per_group import Analysis
 
 __all__ = [
@@ -9,6 +9,5 @@ __all__ = [
     "BadGroup",
     "GroupBatch",
     "analyze_source",
-    "group_graphs",
     "with_group_name",
 ]

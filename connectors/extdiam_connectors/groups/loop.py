@@ -14,8 +14,7 @@ from extdiam_connectors.groups.batch import BadGroup, GroupBatch
 from extdiam_connectors.groups.grouped import Grouped, graph_of, python_values
 from extdiam_connectors.groups.per_group import Analysis
 from extdiam_connectors.groups.pieces import Piece, read_pieces
-from extdiam_connectors.groups.union import MOST_ROWS, Union, unions
-from extdiam_connectors.loaded import LoadedGraph
+from extdiam_connectors.groups.union import analyze_union, unions
 from extdiam_connectors.storage.files import Source
 
 
@@ -28,30 +27,10 @@ def analyze_source(
     yield from or_no_groups(analyze_pieces(pieces, found.schema, analysis), found.schema, analysis)
 
 
-def group_graphs(
-    source: Source, options: TableOptions
-) -> Iterator[tuple[Any, LoadedGraph] | BadGroup]:
-    """Each group's value and graph, one at a time."""
-    found, pieces = read_pieces(source, options)
-    warnings = found.warnings
-    for grouped in _runs(pieces):
-        if isinstance(grouped, BadGroup):
-            yield grouped
-            continue
-        for index, value in enumerate(_values(grouped, found.schema)):
-            try:
-                loaded = grouped.graph(index)
-            except xd.InputError as error:
-                yield BadGroup(value, str(error))
-                continue
-            loaded.origin, loaded.warnings, warnings = found.origin, warnings, []
-            yield value, loaded
-
-
 def analyze_pieces(
     pieces: Iterable[Piece | BadGroup], schema: EdgeSchema, analysis: Analysis
 ) -> Iterator[GroupBatch]:
-    for run in _runs(pieces):
+    for run in _runs(pieces, analysis.batch_rows):
         yield (
             GroupBatch(bad=[run]) if isinstance(run, BadGroup) else _analyze(run, schema, analysis)
         )
@@ -73,33 +52,38 @@ def or_no_groups(
 def empty_tables(schema: EdgeSchema, analysis: Analysis) -> dict[str, pa.Table]:
     edges = schema.edges([])
     _, tables = analysis.of(graph_of(edges.drop_columns("group"), None))
-    return {n: schema.restored(t.append_column("group", edges["group"])) for n, t in tables.items()}
+    return {
+        name: schema.restored(table.append_column("group", edges["group"]))
+        for name, table in tables.items()
+    }
 
 
-def _runs(pieces: Iterable[Piece | BadGroup]) -> Iterator[Grouped | BadGroup]:
+def _runs(pieces: Iterable[Piece | BadGroup], most_rows: int) -> Iterator[Grouped | BadGroup]:
     """Small pieces wait for others, and large ones are cut. A table is freed once it is done."""
     waiting: list[pa.Table] = []
     rows, nodes = 0, None
     for piece in pieces:
         if isinstance(piece, BadGroup):
-            yield from _drained(waiting, nodes)
+            yield from _drained(waiting, nodes, most_rows)
             yield piece
             continue
         if piece.nodes is not nodes:
-            yield from _drained(waiting, nodes)
-        rows, nodes = len(piece.table) + rows * bool(waiting), piece.nodes
+            yield from _drained(waiting, nodes, most_rows)
+        if not waiting:
+            rows = 0
+        rows, nodes = rows + len(piece.table), piece.nodes
         waiting.append(piece.table)
         del piece
-        if rows >= MOST_ROWS:
-            yield from _drained(waiting, nodes)
-    yield from _drained(waiting, nodes)
+        if rows >= most_rows:
+            yield from _drained(waiting, nodes, most_rows)
+    yield from _drained(waiting, nodes, most_rows)
 
 
-def _drained(tables: list[pa.Table], nodes: pa.Array | None) -> Iterator[Grouped]:
+def _drained(tables: list[pa.Table], nodes: pa.Array | None, most_rows: int) -> Iterator[Grouped]:
     if tables:
         grouped = Grouped.sort(pa.concat_tables(tables, promote_options="default"), nodes)
         tables.clear()
-        yield from grouped.runs(MOST_ROWS)
+        yield from grouped.runs(most_rows)
         del grouped
         pa.default_memory_pool().release_unused()
 
@@ -116,12 +100,12 @@ def _analyze(grouped: Grouped, schema: EdgeSchema, analysis: Analysis) -> GroupB
     seconds = np.zeros(len(values))
     # Until the end, the column "group" holds each group's index.
     tables: dict[str, list[pa.Table]] = {name: [] for name in analysis.tables}
-    for members in unions(grouped, analysis):
+    for members in unions(grouped) if analysis.can_unite else []:
         started, sizes = time.perf_counter(), grouped.sizes[members]
-        union = Union(grouped, members, analysis.settings)
-        outlines.update(zip(members.tolist(), union.outlines(), strict=True))
-        if "nodes" in tables:
-            tables["nodes"].append(union.nodes())
+        own_outlines, rows = analyze_union(grouped, members, analysis)
+        outlines.update(zip(members.tolist(), own_outlines, strict=True))
+        if "output" in tables:
+            tables["output"].append(rows)
         seconds[members] = (time.perf_counter() - started) * sizes / sizes.sum()
     for index in sorted(set(range(len(values))) - outlines.keys()):
         started = time.perf_counter()
@@ -133,10 +117,12 @@ def _analyze(grouped: Grouped, schema: EdgeSchema, analysis: Analysis) -> GroupB
         for name, table in own.items():
             tables[name].append(table.append_column("group", [np.full(len(table), index, np.intp)]))
         seconds[index] = time.perf_counter() - started
+    if not outlines:
+        return batch
     good = sorted(outlines)
     batch.outlines = [{"group": values[index], **outlines[index]} for index in good]
     batch.seconds = seconds[good].tolist()
-    for name, parts in tables.items() if good else ():
+    for name, parts in tables.items():
         table = pa.concat_tables(parts).sort_by("group") if len(parts) > 1 else parts[0]
         named = grouped.values.take(table["group"])
         batch.tables[name] = schema.restored(

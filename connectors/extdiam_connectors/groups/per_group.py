@@ -1,26 +1,38 @@
-"""What is done with each graph of a batch. The loop and Spark know nothing of what it gives."""
+"""What is done with each group's graph. The loop and Spark know nothing of what it gives."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
 
 from extdiam_connectors.loaded import LoadedGraph
-from extdiam_connectors.measure import measure, table_of
-from extdiam_connectors.outline import outline
+from extdiam_igraph.measures.measured import Measured
+from extdiam_igraph.measures.registry import MEASURES, measure
+from extdiam_igraph.run.settings import Settings
+
+#: A batch of small groups, and so a union of them, has about this many rows at most.
+BATCH_ROWS = 2**18
 
 
 @dataclass(frozen=True)
 class Analysis:
     """It is pickled for Spark's executors."""
 
-    #: As `measure` takes them.
-    settings: Mapping[str, Any]
+    settings: Settings
     #: The names of the tables that are wanted.
-    tables: tuple[str, ...] = ("nodes",)
+    tables: tuple[str, ...] = ("output",)
+    batch_rows: int = BATCH_ROWS
+
+    @property
+    def result_type(self) -> type[Measured]:
+        return MEASURES[self.settings.goal].result_type
+
+    @property
+    def can_unite(self) -> bool:
+        """Whether small groups may be measured together, as one graph."""
+        return self.result_type.can_unite(self.settings, self.tables)
 
     def of(self, loaded: LoadedGraph) -> tuple[dict[str, Any], dict[str, pa.Table]]:
         """A graph's outline and its tables. Those of a graph with no edges show the columns."""
-        result = measure(loaded, self.settings)
-        return outline(result), {name: table_of(result, name) for name in self.tables}
+        result = measure(loaded.graph, loaded.fitted(self.settings))
+        return result.outline(), {name: result.table(name) for name in self.tables}

@@ -30,16 +30,12 @@ from extdiam_connectors.edges.schema import (
 from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.groups.grouped import number_groups
 from extdiam_connectors.storage.files import DataFile, Source
-from extdiam_igraph import InputError
+from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.tabular import compute as pc
 from extdiam_igraph.graph.tabular.id_types import common_type, is_text, joined
 
 #: A Parquet file is cut into splits of about this many bytes.
 SPLIT_BYTES = 32 << 20
-_UNDIRECTED = (
-    "The input says that its edges are undirected. With --group-by, --mode out and in follow them "
-    "as written."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +177,10 @@ def survey(
     for rows in () if partitions else edges:
         check_alike(edges[0], rows)
     if options.group_by is not None and not all(rows.directed for rows in edges):
-        reading.warn(_UNDIRECTED)
+        reading.warn(
+            f"The input says that its edges are undirected. With {option('group_by')}, "
+            f"{option('mode', 'out')} and in follow them as written."
+        )
     listed = nodes if partitions else [rows for each in seen for rows in each.listed] + nodes
     is_spaced = len({space for rows in samples + nodes for space in _spaces(rows)}) > 1
     schema = EdgeSchema.of(list(keep_spaces_apart(samples + nodes, reading)))

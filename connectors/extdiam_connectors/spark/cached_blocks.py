@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -11,43 +11,13 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 import extdiam_igraph as xd
-from extdiam_connectors.edges import TableOptions
-from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.spark.numbering import numbered, tally_ids
 from extdiam_connectors.spark.session import slots_of
 from extdiam_connectors.spark.transport import quietly, shared_out, shuffled
-from extdiam_igraph.errors import TooLarge
 from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
     from pyspark import RDD
-
-
-def unless_partitioned(
-    load: Callable[[], LoadedGraph],
-    partitioned: bool | None,
-    options: TableOptions,
-    settings: Mapping[str, Any],
-    warn: Callable[[str], None],
-) -> LoadedGraph | None:
-    """The graph on the driver; or None if it is to be partitioned, as asked or for its size."""
-    limited = settings.keys() & {"mode", "method", "engine", "component"}
-    asked: dict[str, Any] = {name: settings[name] for name in limited} | {"weights": options.weight}
-    if partitioned:
-        xd.PartitionedGraph.check_request(**asked)
-        return None
-    try:
-        return load()
-    except TooLarge as error:
-        if partitioned is not None:
-            raise
-        too_large = str(error)
-    try:
-        xd.PartitionedGraph.check_request(**asked)
-    except xd.InputError as error:
-        raise TooLarge(f"{too_large} {error}") from None
-    warn("The graph does not fit on the driver, so its edges stay partitioned on the executors.")
-    return None
 
 
 @contextmanager
@@ -59,10 +29,10 @@ def partitioned_graph(edges: RDD[pa.Table], nodes: pa.Array) -> Iterator[xd.Part
     ids, mentions = tally_ids(edges, nodes)
     check_size(len(ids), 0)
     with ExitStack() as cleanup:
-        yield xd.PartitionedGraph(_Partitions(edges, ids, cleanup), ids, mentions)
+        yield xd.PartitionedGraph(_CachedBlocks(edges, ids, cleanup), ids, mentions)
 
 
-class _Partitions:
+class _CachedBlocks:
     """Tasks are pure, so Spark builds the blocks of a lost executor again from their lineage."""
 
     def __init__(self, edges: RDD[pa.Table], ids: pa.Array, cleanup: ExitStack) -> None:

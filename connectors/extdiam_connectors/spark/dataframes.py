@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
@@ -20,16 +20,17 @@ from extdiam_connectors.groups.grouped import graph_of
 from extdiam_connectors.groups.pieces import read_pieces
 from extdiam_connectors.groups.survey import Split
 from extdiam_connectors.loaded import LoadedGraph
-from extdiam_connectors.spark.cached_blocks import partitioned_graph, unless_partitioned
-from extdiam_connectors.spark.cluster import SparkCluster
+from extdiam_connectors.spark.cached_blocks import partitioned_graph
 from extdiam_connectors.spark.frame_groups import LONG_DIGITS, analyze_frame
+from extdiam_connectors.spark.job import SparkJob, for_tasks
 from extdiam_connectors.spark.session import check_version, is_connect, spark_errors
 from extdiam_connectors.spark.transport import arrow_schema, quietly
-from extdiam_igraph.errors import TooLarge, warn
+from extdiam_igraph.errors import TooLarge
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
-    from pyspark.sql import Column, DataFrame
+    from pyspark.sql import Column, DataFrame, SparkSession
 
 
 def spark_eccentricity(
@@ -94,8 +95,14 @@ def spark_eccentricity(
         raise xd.InputError("error_column= names bad groups. Add group_by=, or leave it out.")
     if partitioned and group_by is not None:
         raise xd.InputError("partitioned= is for one graph, and group_by= makes many.")
-    settings = {"mode": mode, "tolerance": tolerance, "time_limit": time_limit, "method": method}
-    settings["component"] = component
+    settings = Settings(
+        mode=mode,
+        weights=weight,
+        tolerance=tolerance,
+        time_limit=time_limit,
+        method=method,
+        component=component,
+    )
     asked = TableOptions(
         source_column, target_column, weight, group_by=group_by, default_weight=default_weight
     )
@@ -107,10 +114,10 @@ def spark_eccentricity(
     chosen = edges.select([_column(edges, name).alias(role) for role, name in names.items()])
     options = replace(asked, source_column="source", target_column="target")
     options = replace(options, weight=weight and "weight", group_by=group_by and "group")
+    job = _FrameJob(chosen, settings, table=options, partitioned=partitioned, schema=found.schema)
     if group_by is None:
-        return _one_graph(chosen, options, found.schema, settings, partitioned)
-    analysis = Analysis({**settings, "threads": 1})
-    return analyze_frame(chosen, options, found.schema, analysis, names["group"], error_column)
+        return job.frame_of_one_graph()
+    return job.frame_of_groups(names["group"], error_column)
 
 
 def _column(frame: DataFrame, name: str) -> Column:
@@ -118,40 +125,48 @@ def _column(frame: DataFrame, name: str) -> Column:
     return frame["`{}`".format(name.replace("`", "``"))]
 
 
-def _one_graph(
-    edges: DataFrame,
-    options: TableOptions,
-    schema: EdgeSchema,
-    settings: dict[str, Any],
-    partitioned: bool | None,
-) -> DataFrame:
-    session = edges.sparkSession
-    if is_connect(session):
-        raise xd.InputError(
-            "One graph needs a classic Spark session, and this one is Spark Connect. "
-            "Use a classic one, or group_by=."
+@dataclass(kw_only=True)
+class _FrameJob(SparkJob):
+    """Its source is a DataFrame whose columns are named by their roles. It uses that session."""
+
+    schema: EdgeSchema
+
+    def frame_of_groups(self, group_name: str, error_column: str | None) -> DataFrame:
+        assert self.table is not None
+        analysis = for_tasks(Analysis(self.settings))
+        return analyze_frame(
+            self.source, self.table, self.schema, analysis, group_name, error_column
         )
 
-    def collect() -> LoadedGraph:
-        with spark_errors(only=TooLarge):
-            check_size(0, edges.count(), weighted=options.weight is not None, keeps_edges=True)
-            return load_table(edges.toArrow(), options)
+    def frame_of_one_graph(self) -> DataFrame:
+        session: SparkSession = self.source.sparkSession
+        if is_connect(session):
+            raise xd.InputError(
+                "One graph needs a classic Spark session, and this one is Spark Connect. "
+                "Use a classic one, or group_by=."
+            )
+        result, _, _ = self._measure(None)
+        return session.createDataFrame(self.schema.restored(result.to_arrow()))
 
-    loaded = unless_partitioned(collect, partitioned, options, settings, warn)
-    with ExitStack() as stack:
-        graph: xd.PreparedGraph
-        if loaded is None:
-            graph = stack.enter_context(_partitioned(edges, options, schema))
-        else:
-            graph, settings["cluster"] = loaded.graph, stack.enter_context(SparkCluster(session))
-        result = xd.analyze(graph, weights=options.weight, **settings)
-    return session.createDataFrame(schema.restored(result.to_arrow()))
+    @contextmanager
+    def _open_session(self) -> Iterator[SparkSession]:
+        yield self.source.sparkSession
+
+    def _read_table(self) -> LoadedGraph:
+        weighted = self.settings.weights is not None
+        with spark_errors(only=TooLarge):
+            check_size(0, self.source.count(), weighted=weighted, keeps_edges=True)
+            return load_table(self.source.toArrow(), self.table)
+
+    def _open_partitioned(self, session: SparkSession) -> AbstractContextManager[LoadedGraph]:
+        assert self.table is not None
+        return _partitioned(self.source, self.table, self.schema)
 
 
 @contextmanager
 def _partitioned(
     edges: DataFrame, options: TableOptions, schema: EdgeSchema
-) -> Iterator[xd.PartitionedGraph]:
+) -> Iterator[LoadedGraph]:
     from pyspark import StorageLevel
     from pyspark.sql.types import StructType
 
@@ -174,6 +189,6 @@ def _partitioned(
             spark_errors(only=xd.InputError),
             partitioned_graph(runs, pa.nulls(0, schema.ids)) as graph,
         ):
-            yield graph
+            yield LoadedGraph(graph)
     finally:
         quietly(runs.unpersist)

@@ -17,7 +17,6 @@ from extdiam_connectors.edges.schema import EdgeSchema
 from extdiam_connectors.groups import Analysis, BadGroup, analyze_source, with_group_name
 from extdiam_connectors.groups.grouped import number_groups, python_values
 from extdiam_connectors.groups.loop import empty_tables
-from extdiam_connectors.groups.union import MOST_ROWS
 from extdiam_connectors.spark.session import shuffle_partitions
 from extdiam_connectors.spark.transport import arrow_schema, in_pieces
 
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
 
 #: Every decimal of up to this many digits is a 64-bit integer.
 LONG_DIGITS = 18
-_LENGTHS = ("eccentricity", "lower", "upper")
 
 
 def analyze_frame(
@@ -43,13 +41,13 @@ def analyze_frame(
     from pyspark.sql import types
     from pyspark.sql.pandas.types import from_arrow_schema
 
-    empty = empty_tables(schema, analysis)["nodes"]
+    empty = empty_tables(schema, analysis)["output"]
     names = with_group_name(empty, group_name).column_names
     if error_column is not None and error_column.lower() in map(str.lower, names):
         raise xd.InputError(f"The output already has a column {error_column!r}. Choose another.")
     columns = from_arrow_schema(empty.drop_columns("group").schema)
     if options.weight and _may_have_fractions(edges.schema["weight"].dataType):
-        for name in _LENGTHS:
+        for name in analysis.result_type.PROPERTIES:
             columns[name].dataType = types.DoubleType()
     kind = edges.schema["group"].dataType
     columns.add("group", kind).add("error", "string")
@@ -58,7 +56,7 @@ def analyze_frame(
         edges = edges.withColumn("group", edges["group"].cast("binary").cast("string"))
     elif isinstance(kind, types.FloatType | types.DoubleType):
         edges = edges.withColumn("group", (edges["group"] + 0.0).cast(kind))
-    job = _Job(
+    task = _Task(
         options, analysis, arrow_schema(edges.sparkSession, columns), error_column is not None
     )
     nodes = (
@@ -68,7 +66,7 @@ def analyze_frame(
         .repartition(shuffle_partitions(edges.sparkSession), "group")
         .sortWithinPartitions("group", "row")
         .drop("row")
-        .mapInArrow(lambda batches: job.run(batches), columns)
+        .mapInArrow(lambda batches: task.run(batches), columns)
     )
     if error_column is None:
         return nodes.drop("error").toDF(*names)
@@ -85,7 +83,7 @@ def _may_have_fractions(weight: DataType) -> bool:
 
 
 @dataclass(frozen=True)
-class _Job:
+class _Task:
     """What an executor does with rows that are sorted by group."""
 
     options: TableOptions
@@ -95,7 +93,7 @@ class _Job:
     keeps_bad: bool
 
     def run(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for rows in _whole_groups(batches):
+        for rows in _whole_groups(batches, self.analysis.batch_rows):
             # Spark labels times with the session's zone, by names that Arrow may not know.
             groups = rows["group"].cast(self.output.field("group").type)
             rows = rows.drop_columns("group").append_column("group", groups)
@@ -113,20 +111,21 @@ class _Job:
         for piece in in_pieces(table):
             blank = pa.chunked_array([pa.nulls(len(piece))])
             columns = {name: piece[name] for name in piece.column_names}
-            for name in columns.keys() & _LENGTHS:
+            for name in columns.keys() & self.analysis.result_type.PROPERTIES:
                 columns[name] = columns[name].cast(self.output.field(name).type, safe=False)
             typed = [restored(columns.get(f.name, blank), f.type) for f in self.output]
             yield from pa.Table.from_arrays(typed, schema=self.output).to_batches()
 
 
-def _whole_groups(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
+def _whole_groups(batches: Iterable[pa.RecordBatch], enough: int) -> Iterator[pa.Table]:
     """Cut the rows where a group ends, once enough have come."""
     held: list[pa.RecordBatch] = []
     count = 0
     for batch in filter(len, batches):
-        if count >= MOST_ROWS:
+        if count >= enough:
             _, numbers = number_groups(pa.chunked_array([held[-1]["group"][-1:], batch["group"]]))
-            for end in np.flatnonzero(np.diff(numbers))[-1:].tolist():
+            if (ends := np.flatnonzero(np.diff(numbers))).size:
+                end = int(ends[-1])
                 yield pa.Table.from_batches([*held, batch[:end]])
                 held, count, batch = [], 0, batch[end:]
         held.append(batch)

@@ -44,7 +44,13 @@ from extdiam_connectors.groups.survey import (
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.spark.cached_blocks import partitioned_graph
 from extdiam_connectors.spark.session import tasks_wanted
-from extdiam_connectors.spark.transport import in_order, in_pieces, shared_out, shuffled
+from extdiam_connectors.spark.transport import (
+    in_order,
+    in_pieces,
+    shared_out,
+    shuffled,
+    spelled_as_here,
+)
 from extdiam_connectors.storage.files import Location, is_remote, local_path
 from extdiam_igraph import InputError
 
@@ -80,7 +86,9 @@ def analyze_on_spark(
             pieces = _by_partition(context, shared, partitions)
         else:
             pieces = _by_bucket(context, shared, splits, cleanup)
-        yield from or_no_groups(in_order(pieces.mapPartitions(analyze)), schema, analysis)
+        yield from or_no_groups(
+            in_order(pieces.mapPartitions(spelled_as_here(analyze))), schema, analysis
+        )
 
 
 @contextmanager
@@ -91,7 +99,7 @@ def load_partitioned(
     context = session.sparkContext
     found, splits, _ = _survey(context, source, options)
     nodes = pa.nulls(0, found.schema.ids) if found.nodes is None else found.nodes
-    read = partial(_whole_edges, replace(found, nodes=None))
+    read = spelled_as_here(partial(_whole_edges, replace(found, nodes=None)))
     with partitioned_graph(_spread(context, splits).flatMap(read), nodes) as graph:
         yield LoadedGraph(graph, None, found.origin, found.warnings, found.schema.own_ids)
 
@@ -111,7 +119,8 @@ def _survey(
         raise InputError("Spark's executors cannot read a pipe. Save it to a file first.")
 
     def gather_stats(splits: Sequence[Split], reading: Reading) -> list[SplitStats]:
-        return _spread(context, splits).map(partial(split_stats, reading=reading)).collect()
+        stats = spelled_as_here(lambda split: [split_stats(split, reading)])
+        return _spread(context, splits).flatMap(stats).collect()
 
     return survey(source, options, gather_stats)
 
@@ -149,7 +158,7 @@ def _by_bucket(
     def gather(own: Iterable[Numbered]) -> Iterator[Piece]:
         return gathered(shared.value, (table for _, table in sorted(own, key=itemgetter(0))))
 
-    pairs = _spread(context, splits).mapPartitionsWithIndex(scatter)
+    pairs = _spread(context, splits).mapPartitionsWithIndex(spelled_as_here(scatter))
     return shuffled(pairs, int(buckets.value.max(initial=0)) + 1).mapPartitions(gather)
 
 

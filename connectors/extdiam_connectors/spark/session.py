@@ -13,7 +13,7 @@ from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from extdiam_connectors.connector_error import ConnectorError
-from extdiam_igraph.errors import InputError, TooLarge
+from extdiam_igraph.errors import InputError, TooLarge, option
 
 if TYPE_CHECKING:
     from pyspark import SparkContext
@@ -47,7 +47,8 @@ def start_session(master: str, *, show_log: bool = False) -> SparkSession:
     check_version()
     if not _MASTER.fullmatch(master):
         raise InputError(
-            "--spark takes a Spark master: local[*], local[N], spark://HOST:PORT, yarn or k8s://URL."
+            f"{option('spark')} takes a Spark master: local[*], local[N], spark://HOST:PORT, yarn "
+            "or k8s://URL."
         )
     if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
         raise ConnectorError("Spark needs Java 17 or later. Install it, or set JAVA_HOME.")

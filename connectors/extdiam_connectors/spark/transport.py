@@ -14,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from extdiam_connectors.groups.grouped import cut
+from extdiam_igraph.errors import current_speller, spelling
 
 if TYPE_CHECKING:
     from pyspark import RDD, Broadcast, SparkContext
@@ -69,6 +70,17 @@ def shared_out(context: SparkContext, value: Value, cleanup: ExitStack) -> Broad
     shared = context.broadcast(value)
     cleanup.callback(quietly, shared.destroy)
     return shared
+
+
+def spelled_as_here(task: Callable[..., Iterable[Value]]) -> Callable[..., Iterator[Value]]:
+    """`task` for an executor, where its messages are to name options as the driver's do."""
+    speller = current_speller()
+
+    def spelled(*arguments: Any) -> Iterator[Value]:
+        with spelling(speller):
+            yield from task(*arguments)
+
+    return spelled
 
 
 def quietly(free: Callable[[], object]) -> None:
