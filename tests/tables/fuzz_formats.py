@@ -103,7 +103,7 @@ if __name__ == "__main__":
     memory.MAX_VERTICES = 10_000
     with atheris.instrument_imports(include=["extdiam_connectors.formats"]):
         from extdiam_connectors import edges
-        from extdiam_connectors.formats.registry import FORMATS
+        from extdiam_connectors.formats.catalog import FORMATS
         from extdiam_connectors.formats.text import decoding, words
 
         reader = FORMATS.get(name, FORMATS["sif"]).reader.rpartition(".")[0]

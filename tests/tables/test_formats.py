@@ -17,7 +17,7 @@ import pyarrow as pa
 import pytest
 from pyarrow import orc
 
-from extdiam_connectors.formats import registry
+from extdiam_connectors.formats import catalog
 from extdiam_connectors.formats.text import decoding, opening, words
 
 PATH = [(1, 2), (2, 3)]
@@ -329,5 +329,5 @@ def test_the_architecture_pages_format_takes_one_file_and_one_line(read, saved, 
     exec(re.search(r"(?s)```python\n(.*?)```", section)[1], vars(module))
     line = re.search(r'`("arrows": .*)`', section)[1]
     monkeypatch.setitem(sys.modules, module.__name__, module)
-    monkeypatch.setitem(registry.FORMATS, "arrows", eval(f"{{{line}}}", vars(registry))["arrows"])
+    monkeypatch.setitem(catalog.FORMATS, "arrows", eval(f"{{{line}}}", vars(catalog))["arrows"])
     assert read(saved(gzip.compress(b"# x\n1 -> 2\n2 -> 3\n"), "a.arr.gz")).edges == PATH

@@ -14,10 +14,10 @@ from extdiam_connectors.edges.picking import is_header
 from extdiam_connectors.edges.rows import EdgeFile, Rows, check_present
 from extdiam_connectors.edges.schema import check_alike
 from extdiam_connectors.formats.arrow import open_in_memory
+from extdiam_connectors.formats.catalog import FORMATS
 from extdiam_connectors.formats.detection import format_of, open_as
 from extdiam_connectors.formats.logged import as_logged
 from extdiam_connectors.formats.reading import Reading, TableOptions
-from extdiam_connectors.formats.registry import FORMATS
 from extdiam_connectors.storage.files import DataFile, Source
 from extdiam_connectors.storage.listing import find_files
 from extdiam_connectors.storage.partitions import type_partitions

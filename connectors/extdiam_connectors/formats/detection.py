@@ -3,10 +3,10 @@
 import re
 from importlib import import_module
 
+from extdiam_connectors.formats.catalog import FORMATS, REFUSED, Format
 from extdiam_connectors.formats.packing import head_of
 from extdiam_connectors.formats.raw import RawTable
 from extdiam_connectors.formats.reading import Reading, TableOptions
-from extdiam_connectors.formats.registry import FORMATS, REFUSED, Format
 from extdiam_connectors.formats.text.decoding import as_utf8
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError

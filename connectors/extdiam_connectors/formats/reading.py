@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from extdiam_connectors.formats.registry import FORMATS
+from extdiam_connectors.formats.catalog import FORMATS
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
 from extdiam_igraph.errors import option
