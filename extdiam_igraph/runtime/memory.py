@@ -151,7 +151,8 @@ def check_size(
     covered = max(needed // 2, _HELD_EDGE_BYTES * edges)
     at_hand = memory_available() + min(memory_held(), covered)
     if needed > at_hand:
-        size = f"{vertices:,} vertices and {edges:,} edges" if vertices else f"{edges:,} edges"
+        counts = {"vertices": vertices, "edges": edges}
+        size = " and ".join(f"{count:,} {noun}" for noun, count in counts.items() if count)
         raise TooLarge(
             f"A graph of {size} needs about {needed / 1e9:.2f} GB of memory, and "
             f"{at_hand / 1e9:.2f} GB is at hand. Free some, raise the memory limit, "

@@ -280,6 +280,13 @@ def test_a_graph_that_does_not_fit_is_partitioned_if_it_can_be(both_ways, extdia
     assert extdiam(f"{job} --partitioned").refused("row 2: the source is missing")
 
 
+@pytest.mark.parametrize("flags", ["--partitioned", "--group-by day"])
+def test_the_executors_name_options_as_flags(both_ways, extdiam, flags):
+    write_edges([(1, 2)], day=[1])
+    job = f"diameter edges.parquet --delimiter ; {flags} --spark {MASTER}"
+    assert extdiam(job).refused("--delimiter does not apply")
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

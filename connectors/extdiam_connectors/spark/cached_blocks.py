@@ -19,6 +19,10 @@ from extdiam_igraph.runtime.memory import check_size
 if TYPE_CHECKING:
     from pyspark import RDD
 
+#: The driver's peak for each vertex, beside its id, in a run of all eccentricities. The distances
+#: from 32 landmarks are 128 of it.
+_DRIVER_VERTEX_BYTES = 230
+
 
 @contextmanager
 def partitioned_graph(edges: RDD[pa.Table], nodes: pa.Array) -> Iterator[xd.PartitionedGraph]:
@@ -27,7 +31,7 @@ def partitioned_graph(edges: RDD[pa.Table], nodes: pa.Array) -> Iterator[xd.Part
     `nodes` are further ids, and have the type of all the ids.
     """
     ids, mentions = tally_ids(edges, nodes)
-    check_size(len(ids), 0)
+    check_size(len(ids), 0, vertex_bytes=_DRIVER_VERTEX_BYTES + ids.nbytes // max(1, len(ids)))
     with ExitStack() as cleanup:
         yield xd.PartitionedGraph(_CachedBlocks(edges, ids, cleanup), ids, mentions)
 

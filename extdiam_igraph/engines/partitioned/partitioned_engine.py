@@ -25,12 +25,16 @@ from extdiam_igraph.runtime.threads import Workers
 
 #: The levels that a search is taken to have before the first has shown it.
 _LIKELY_LEVELS = 10
-#: A batch has as many words of bits as keep one row for each vertex within this many bytes.
-_BATCH_BYTES, _MOST_WORDS = 16 << 20, 16
+#: A batch has as many 64-bit words for each vertex as fit in this many bytes, and at least one.
+_BATCH_BYTES = 16 << 20
+#: The words of the widest batch, which is of 1,024 searches.
+_MOST_WORDS = 16
 #: A frontier's lists are fetched if they hold at most one arc for this many vertices of the graph.
 _FETCH_SHARE = 8
-#: Lesser components are searched on this machine, with about this many arcs held at a time.
-_HELD_ARCS_PER_VERTEX, _HELD_ARCS = 2, 2**20
+#: Lesser components are searched on this machine, which holds this many of their arcs at a time,
+_HELD_ARCS = 2**20
+#: and this many more for each vertex of the graph.
+_HELD_ARCS_PER_VERTEX = 2
 
 
 class PartitionedEngine(Engine):
@@ -69,7 +73,8 @@ class PartitionedEngine(Engine):
             for level, vertices, fresh in self._search(batch):
                 in_bytes = fresh.view(np.uint8)
                 for lane, row in enumerate(found):
-                    row[vertices[in_bytes[:, lane // 8] & (1 << lane % 8) > 0]] = level
+                    byte, bit = divmod(lane, 8)
+                    row[vertices[(in_bytes[:, byte] & (1 << bit)) > 0]] = level
             rows += [row if row.size == self.n else row[self._members] for row in found]
             self.search_seconds = self._levels * self._level_seconds(1)
         return rows
@@ -120,7 +125,8 @@ class PartitionedEngine(Engine):
             return self
         most = _HELD_ARCS_PER_VERTEX * self.n + _HELD_ARCS
         first = int(self._labels[vertices].min())
-        if not first or self.degrees[vertices].sum(dtype=np.int64) > most:
+        has_the_largest = first == 0
+        if has_the_largest or self.degrees[vertices].sum(dtype=np.int64) > most:
             return PartitionedEngine(self._graph, self._workers, origin)
         if self._held is None or not np.isin(origin, self._held.origin).all():
             self._held = self._fetched(vertices, first, most)
@@ -182,7 +188,8 @@ class PartitionedEngine(Engine):
                 break
             self._workers.check_clock()
             self.spent += self._level_seconds(sources.size)
-            level, places, degrees = level + 1, lists.places_of(unfinished), lists.degrees[vertices]
+            level += 1
+            places, degrees = lists.places_of(unfinished), lists.degrees[vertices]
             is_small = _FETCH_SHARE * degrees.sum(dtype=np.int64) <= lists.n
             if is_small and len(lists.places_of(vertices)) <= len(places):
                 vertices, fresh = _united(lists.of(vertices), fresh.repeat(degrees, axis=0))
