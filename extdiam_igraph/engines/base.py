@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from extdiam_igraph.engines.tally import Counting, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths, Mask
 from extdiam_igraph.runtime.memory import Budget
 
 #: The distances that are held at a time while they are counted from rows.
 _TALLY_CELLS = 2**21
-
-if TYPE_CHECKING:
-    from extdiam_igraph.engines.compiled.nearby import Nearby
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +57,34 @@ def in_original_order(values: Lengths, origin: Ints) -> Lengths:
     return ordered
 
 
+class Nearby(Protocol):
+    """Searches in groups of sources that lie close together, since only those share their work."""
+
+    #: Whether `fill` keeps to the memory that a run is promised.
+    can_fill: bool
+
+    def seconds(self, count: int, width: float) -> float:
+        """A guess at the cost of `count` sources, among which distances vary by `width`."""
+
+    def eccentricities(
+        self, waiting: Mask, seeds: Iterator[int], farthest: Lengths | None
+    ) -> Iterator[tuple[Indices, Lengths]]:
+        """Search one round of groups, backward if there is a `farthest` to raise.
+
+        The groups leave `waiting`, and lie around the next `seeds` that are still in it. Yield the
+        sources, in one or more lots, each with the greatest distances that they see.
+        """
+
+    def fill(
+        self, table: Lengths, sources: Indices, vertices: Indices, backward: bool
+    ) -> Iterator[int]:
+        """Give `table` a row for each of the distinct `vertices`, and a column for each source.
+
+        In a digraph, the order of the columns is the same both ways. Yield the number of searches
+        as they end.
+        """
+
+
 class Engine(ABC):
     """Searches in one graph, whose vertices are `0 .. n-1`.
 
@@ -78,7 +103,7 @@ class Engine(ABC):
     full_search_seconds: float
     search_seconds: float
     spent: float = 0.0
-    #: The sources that share the cost of one pass in `sweep`, and that keep all workers busy.
+    #: The sources that share the cost of one batch of searches, and that keep all workers busy.
     lanes: int = 1
     round_size: int
     #: How many times dearer a search is if it must hand over its distances.
@@ -152,7 +177,7 @@ class Engine(ABC):
         """Hear that about this much work is coming."""
 
     def batch_seconds(self, count: int, width: float) -> float:
-        """The likely cost of sweeping `count` sources that lie at most `width` apart."""
+        """The likely cost of batches of `count` sources that lie at most `width` apart."""
         return count * self.search_seconds
 
     @abstractmethod

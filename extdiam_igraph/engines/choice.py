@@ -67,8 +67,11 @@ def igraph_allowance(graph: PreparedGraph, weighted: bool) -> Allowance | None:
     if is_small(n, edges):
         return Allowance(math.inf)
     allowance = Allowance(loading_seconds(weighted) - Allowance.forgone)
-    entering = costs.IGRAPH_RUN + edges * costs.IGRAPH_EDGE * (weighted or graph._native is None)
-    entering += costs.IGRAPH_IMPORT * ("igraph" not in sys.modules)
+    entering = costs.IGRAPH_RUN
+    if weighted or graph._native is None:
+        entering += edges * costs.IGRAPH_EDGE
+    if "igraph" not in sys.modules:
+        entering += costs.IGRAPH_IMPORT
     searching = _FEWEST_SEARCHES * costs.igraph_search(n, 2 * edges, weighted)
     if entering + searching > allowance.seconds:
         return None

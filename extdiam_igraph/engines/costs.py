@@ -7,7 +7,7 @@ figures fit a recent server core and graphs that outgrow its second-level cache.
 
 # Python
 
-#: The Python around one search or sweep.
+#: The Python around one call of an engine.
 CALL = 30e-6
 #: The NumPy calls of one pass over the candidates, and each vertex that it looks at.
 PASS_CALLS, LOOKUP = 15e-6, 1.5e-9

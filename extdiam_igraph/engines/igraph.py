@@ -19,6 +19,8 @@ from extdiam_igraph.graph.weights import Weights, doublings_for_igraph
 
 #: A round of searches should take about this long, since igraph reports no progress within one.
 _ROUND_SECONDS = 0.1
+#: ... and have at most this many, which bounds the rows that are held as Python lists.
+_LARGEST_ROUND = 256
 _OPPOSITE: dict[Mode, Mode] = {"all": "all", "out": "in", "in": "out"}
 
 
@@ -36,7 +38,7 @@ class IgraphEngine(Engine):
         self.search_seconds = self.full_search_seconds = costs.igraph_search(
             self.n, self.arcs, weighted
         )
-        self.round_size = min(256, 1 + int(_ROUND_SECONDS / self.search_seconds))
+        self.round_size = min(_LARGEST_ROUND, 1 + int(_ROUND_SECONDS / self.search_seconds))
 
     @classmethod
     def for_graph(
@@ -62,7 +64,9 @@ class IgraphEngine(Engine):
 
     @cached_property
     def adjacency(self) -> Adjacency:
-        tails, heads = edge_arrays(self._graph)[:: -1 if self._mode == "in" else 1]
+        tails, heads = edge_arrays(self._graph)
+        if self._mode == "in":
+            tails, heads = heads, tails
         weights = np.array(self._weights or [], np.float64) if self.weighted else None
         return Adjacency.from_edges(self.n, tails, heads, weights, symmetric=not self.directed)
 

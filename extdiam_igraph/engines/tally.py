@@ -29,7 +29,7 @@ class Bins(NamedTuple):
     @classmethod
     def between(cls, lightest: float, total: float, inexact: bool) -> Bins:
         """For distances that are 0, or sums of weights from `lightest` up to `total`."""
-        nudge = _SHORTFALL * inexact
+        nudge = _SHORTFALL if inexact else 0
         first, last = (np.array([lightest, 2 * total]).view(np.int64) + nudge) >> DROPPED_BITS
         return cls(nudge, int(first) - 1, int(last - first) + 2)
 

@@ -8,13 +8,15 @@ A vertex borrows a row when it is first reached, and returns it when it has been
 rows in use are those of the wave front, which tends to fit the cache.
 """
 
+from typing import NamedTuple
+
 from extdiam_igraph.engines.compiled.simd.lines import (
     extend_line,
     line_cells,
     raise_line_below,
     shorten_line,
 )
-from extdiam_igraph.engines.compiled.simd.vectors import at
+from extdiam_igraph.engines.compiled.simd.vectors import at, signed
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths
 from extdiam_igraph.jit import compiled
 
@@ -25,22 +27,46 @@ _IN_BLOCK = 2**BLOCK_BITS - 1
 _SKIPS_PER_STEP = 8
 
 
+class SortedGraph(NamedTuple):
+    """Compressed sparse rows, numbered in topological order. For hops, `weights` is empty."""
+
+    offsets: Indices
+    neighbors: Indices
+    weights: Floats
+    #: For each vertex, where its strong component ends.
+    ends: Ints
+
+
+class RowPool(NamedTuple):
+    """The rows that vertices borrow. All are free between batches, unless one was stopped."""
+
+    #: Row 0 is not lent, and gathers the greatest distances.
+    rows: Lengths
+    #: What a cell holds where there is no path.
+    unreached: float
+    #: For each vertex, its row or 0.
+    row_of: Indices
+    #: The numbers of the rows, of which those past the count in use are free.
+    free: Indices
+    #: For each block of vertices, how many have a row.
+    borrowers: Indices
+
+
 @compiled
-def note_first_needs(
-    offsets: Indices, neighbors: Indices, ends: Ints, needed_from: Ints, inner_arcs: Indices
-) -> None:
+def note_first_needs(graph: SortedGraph, needed_from: Ints, inner_arcs: Indices) -> None:
     """Follow all arcs from the vertices whose `needed_from` is below n.
 
     Lower it to the first place at which each vertex may hold a row. Count the arcs inside each
     strong component that is reached, at its first vertex.
     """
+    offsets, neighbors, _, ends = graph
     first = 0
     while first < ends.size:
-        last, earliest = ends[first] + 0, ends.size
+        last, earliest = signed(ends[first]), ends.size
         for vertex in range(first, last):
             earliest = min(earliest, needed_from[vertex])
-        for vertex in range(first, last if earliest < ends.size else first):
-            for arc in range(offsets[vertex], offsets[vertex + 1]):
+        if earliest < ends.size:
+            for arc in range(offsets[first], offsets[last]):
                 head = neighbors[at(arc)]
                 needed_from[head] = min(needed_from[head], first)
                 inner_arcs[first] += 1 if head < last else 0
@@ -49,25 +75,11 @@ def note_first_needs(
 
 @compiled
 def sweep_downstream(
-    offsets: Indices,
-    neighbors: Indices,
-    weights: Floats,
-    ends: Ints,
-    sources: Indices,
-    eccentricities: Lengths,
-    unreached: float,
-    rows: Lengths,
-    row_of: Indices,
-    free: Indices,
-    borrowers: Indices,
-    stop: Indices,
+    graph: SortedGraph, sources: Indices, eccentricities: Lengths, pool: RowPool, stop: Indices
 ) -> int:
-    """Find the eccentricity of each of the distinct `sources`; return the rows handled.
-
-    `ends[v]` is where the strong component of v ends. Row 0 gathers the greatest distances, and
-    `free` lists the others. `row_of`, and the count of `borrowers` in each block, are zero on
-    entry, and again on exit unless `stop[0]` was set.
-    """
+    """Find the eccentricity of each of the distinct `sources`; return the rows handled."""
+    offsets, neighbors, weights, ends = graph
+    rows, unreached, row_of, free, borrowers = pool
     lanes, steps, skips = rows.shape[1], 0, 0
     for batch in range(0, sources.size, lanes):
         used = size = min(lanes, sources.size - batch)
@@ -79,31 +91,30 @@ def sweep_downstream(
             rows[row, lane] = rows[0, lane] = 0
             row_of[source] = row
             borrowers[source >> BLOCK_BITS] += 1
-            vertex = min(vertex, source + 0)
+            vertex = min(vertex, signed(source))
         while used:
             if stop[0]:
                 return steps
             row = row_of[at(vertex)]
             if not row:
-                vertex = 1 + (vertex if borrowers[at(vertex >> BLOCK_BITS)] else vertex | _IN_BLOCK)
+                if not borrowers[at(vertex >> BLOCK_BITS)]:
+                    vertex |= _IN_BLOCK
+                vertex += 1
                 skips += 1
                 continue
             if vertex >= last:
-                last = ends[at(vertex)] + 0
+                last = signed(ends[at(vertex)])
                 while vertex and ends[at(vertex - 1)] == last:
                     vertex -= 1
                 if last - vertex > 1:
-                    used, work = _settle_cycles(
-                        offsets, neighbors, weights, vertex, last, unreached,
-                        rows, row_of, free, borrowers, used, stop,
-                    )  # fmt: skip
+                    used, work = _settle_cycles(graph, vertex, last, pool, used, stop)
                     steps += work
                     continue
             for arc in range(offsets[at(vertex)], offsets[at(vertex + 1)]):
                 head = neighbors[at(arc)]
                 if head >= last:
                     length = min(weights[at(arc)], unreached) if weights.size else 1.0
-                    used, _ = _relax(rows, row, head, length, row_of, free, borrowers, used)
+                    used, _ = _relax(pool, row, head, length, used)
                     steps += 1
             for column in range(0, lanes, line_cells(rows)):
                 raise_line_below(rows, 0, row, column, unreached)
@@ -119,23 +130,14 @@ def sweep_downstream(
 
 @compiled
 def _settle_cycles(
-    offsets: Indices,
-    neighbors: Indices,
-    weights: Floats,
-    first: int,
-    last: int,
-    unreached: float,
-    rows: Lengths,
-    row_of: Indices,
-    free: Indices,
-    borrowers: Indices,
-    used: int,
-    stop: Indices,
+    graph: SortedGraph, first: int, last: int, pool: RowPool, used: int, stop: Indices
 ) -> tuple[int, int]:
     """Bellman and Ford's passes over one strong component, to and fro until no cell falls.
 
     Return the rows in use, and the steps taken.
     """
+    offsets, neighbors, weights, _ = graph
+    row_of, unreached = pool.row_of, pool.unreached
     steps, rising, changed = 0, True, True
     while changed and not stop[0]:
         changed = False
@@ -146,7 +148,7 @@ def _settle_cycles(
                 head = neighbors[at(arc)]
                 if row and head < last:
                     length = min(weights[at(arc)], unreached) if weights.size else 1.0
-                    used, fell = _relax(rows, row, head, length, row_of, free, borrowers, used)
+                    used, fell = _relax(pool, row, head, length, used)
                     changed |= fell
                 steps += 1
         rising = not rising
@@ -154,17 +156,9 @@ def _settle_cycles(
 
 
 @compiled
-def _relax(
-    rows: Lengths,
-    row: int,
-    head: int,
-    length: float,
-    row_of: Indices,
-    free: Indices,
-    borrowers: Indices,
-    used: int,
-) -> tuple[int, bool]:
+def _relax(pool: RowPool, row: int, head: int, length: float, used: int) -> tuple[int, bool]:
     """Offer `rows[row] + length` to `head`. Return the rows in use, and whether a cell fell."""
+    rows, _, row_of, free, borrowers = pool
     into, fell = row_of[head], False
     if into:
         for column in range(0, rows.shape[1], line_cells(rows)):

@@ -11,13 +11,15 @@ from typing import Any
 import numpy as np
 
 from extdiam_igraph.engines import costs
-from extdiam_igraph.engines.base import Components, Engine, in_original_order
+from extdiam_igraph.engines.base import Components, Engine, Nearby, in_original_order
 from extdiam_igraph.engines.choice import Allowance
 from extdiam_igraph.engines.compiled.batch_memory import BatchMemory
+from extdiam_igraph.engines.compiled.gathering import Gatherer
 from extdiam_igraph.engines.compiled.hops import shared_search
+from extdiam_igraph.engines.compiled.hops.bfs import HopGraph
 from extdiam_igraph.engines.compiled.hops.searchers import NARROW_LANES, WIDE_LANES, HopSearcher
 from extdiam_igraph.engines.compiled.hops.shared_search import SharedSearch
-from extdiam_igraph.engines.compiled.nearby import Nearby
+from extdiam_igraph.engines.compiled.nearby import CompiledNearby
 from extdiam_igraph.engines.compiled.simd.distance_rows import LANES
 from extdiam_igraph.engines.compiled.tallying import staggered, tally_share
 from extdiam_igraph.engines.compiled.triangle import tighten_by_hops, tighten_by_weights
@@ -38,8 +40,12 @@ _FEWEST_IN_BATCH = 5
 _BATCHES_PER_TASK = 8
 #: After a batch that cost more than single searches, this many times its sources go one by one.
 _ONE_BY_ONE_FACTOR = 16
-#: Scratch bytes for each vertex of a narrow batch, and of a wide one.
-_NARROW_BYTES, _WIDE_BYTES = (2 * lanes // 8 + 22 for lanes in (NARROW_LANES, WIDE_LANES))
+#: What a batch is likely to cost at most, and could cost at worst, in single searches.
+_LIKELY_SEARCHES, _WORST_SEARCHES = 8, 32
+#: Scratch bytes for each vertex of a batch of hops: two rows of bits, and the lists and flags.
+_LIST_BYTES = 22
+_NARROW_BYTES = 2 * NARROW_LANES // 8 + _LIST_BYTES
+_WIDE_BYTES = 2 * WIDE_LANES // 8 + _LIST_BYTES
 
 
 class CompiledEngine(Engine):
@@ -53,10 +59,11 @@ class CompiledEngine(Engine):
         allowance: Allowance | None = None,
     ) -> None:
         """`allowance` is what searches may take before a renumbering would repay."""
-        self._allowance, self._shared = allowance, dict[bool, SharedSearch]()
+        self._allowance = allowance
+        self._shared: dict[bool, SharedSearch] = {}
         self._layout, self._workers, self._cluster = layout, workers, cluster
         self._searchers: dict[tuple[int, bool, bool], Any] = {}
-        #: The sources still to be swept without batching, after a batch that did not pay.
+        #: The sources still to be searched without batching, after a batch that did not pay.
         self._one_by_one = 0
         self.n, self.arcs, self.origin = layout.forward.n, layout.forward.arcs, layout.origin
         self.directed = layout.backward is not layout.forward
@@ -97,18 +104,18 @@ class CompiledEngine(Engine):
         lanes, slots = self._batch_shape(sources.size)
         order, steps = None, 0
         if self.weighted and sources.size > lanes > 1:
-            order, steps = self._searcher(0, backward).close_together(sources)
+            order, steps = self._gatherer(backward).in_batches(sources, lanes)
             sources = sources[order]
         if self._cluster is not None and sources.size > self._batch:
             outcomes = self._run_remotely(
                 [
-                    (backward, partial(_sweep_afresh, share, lanes, self.n, farthest.dtype))
+                    (backward, partial(_search_afresh, share, lanes, self.n, farthest.dtype))
                     for share in _split(sources, lanes, self._cluster.slots)
                 ]
             )
         else:
             jobs = [
-                partial(_sweep_into, self._searcher(slot, backward), share, lanes, farthest, slot)
+                partial(_search_into, self._searcher(slot, backward), share, lanes, farthest, slot)
                 for slot, share in enumerate(_split(sources, lanes, slots))
             ]
             outcomes = self._run_shares(jobs, sources.size, lanes)
@@ -170,7 +177,7 @@ class CompiledEngine(Engine):
             tighten_by_hops(lower, upper, row, int(reach))
 
     def nearby(self) -> Nearby:
-        return Nearby(self, self._layout, self._workers, self._cluster is not None)
+        return CompiledNearby(self, self._layout, self._workers, self._cluster is not None)
 
     def expect(self, seconds: float) -> None:
         if self._allowance is not None:
@@ -231,8 +238,9 @@ class CompiledEngine(Engine):
         if lanes > 1:
             self._batch_memory[lanes].take()
         batches = math.ceil(count / lanes) / len(jobs)
-        likely = batches * min(lanes, 8) * self.search_seconds
-        return self._workers.run(jobs, likely, batches * min(lanes, 32) * self.full_search_seconds)
+        likely = batches * min(lanes, _LIKELY_SEARCHES) * self.search_seconds
+        at_worst = batches * min(lanes, _WORST_SEARCHES) * self.full_search_seconds
+        return self._workers.run(jobs, likely, at_worst)
 
     def _batch_shape(self, count: int) -> tuple[int, int]:
         """The sources in a batch, and the batches that may run at once."""
@@ -263,6 +271,10 @@ class CompiledEngine(Engine):
             )
             for lanes, each in vertex_bytes.items()
         }
+
+    def _gatherer(self, backward: bool) -> Gatherer:
+        along = (self._layout.backward if backward else self._layout.forward).unsigned()
+        return Gatherer(HopGraph(*along, *along), both_ways=False)
 
     def _slots(self, lanes: int) -> int:
         return self._batch_memory[lanes].slots
@@ -303,13 +315,13 @@ def _new_searcher(
     return HopSearcher(along, against, stop)
 
 
-def _sweep_afresh(
+def _search_afresh(
     sources: Indices, lanes: int, n: int, kind: Any, searcher: HopSearcher | WeightSearcher
 ) -> tuple[Lengths, Lengths, int]:
-    return _sweep_into(searcher, sources, lanes, np.zeros(n, kind), 0)
+    return _search_into(searcher, sources, lanes, np.zeros(n, kind), 0)
 
 
-def _sweep_into(
+def _search_into(
     searcher: HopSearcher | WeightSearcher,
     sources: Indices,
     lanes: int,

@@ -1,30 +1,29 @@
 """Searches in groups of sources that lie close together, since only those share their work.
 
-In an undirected graph without weights, a group takes a byte for each source (`kernels.hop_rows`),
+In an undirected graph without weights, a group takes a byte for each source (`hops.hop_rows`),
 unless it is so tight that bits do better. Other groups go to the engine's own batches.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.engines.compiled import cells
-from extdiam_igraph.engines.compiled.gathering import gather
-from extdiam_igraph.engines.compiled.hops.hop_rows import Findings, Scratch, spread_rows
+from extdiam_igraph.engines.compiled.gathering import Gatherer
+from extdiam_igraph.engines.compiled.hops.bfs import HopGraph
+from extdiam_igraph.engines.compiled.hops.hop_rows import Findings, RingScratch, search_in_bytes
 from extdiam_igraph.engines.compiled.weights.weighted_searchers import BATCH_BYTES
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.build.layout import Layout
-from extdiam_igraph.runtime.aligned import LINE_BYTES
+from extdiam_igraph.runtime.aligned import LINE_BYTES, aligned
 from extdiam_igraph.runtime.threads import Workers
-
-if TYPE_CHECKING:
-    from extdiam_igraph.engines.base import Engine
 
 #: The most sources in a row of bytes, and the fewest that are worth one.
 _LANES, _FEWEST = 256, 4
@@ -32,14 +31,21 @@ _LANES, _FEWEST = 256, 4
 _RADIUS = 120
 #: Up to this radius, bits do better than bytes.
 _TIGHT = 2
-#: At first, a group that is wider than this is kept to one cache line. The limit doubles after
-#: fewer scans a vertex than the first of these, and halves after more than the second.
-_FIRST_LOOSE, _FEW_SCANS, _MANY_SCANS = 24, 1.4, 3
+#: At first, a group of more than this radius is kept to one cache line.
+_FIRST_LOOSE = 24
+#: That radius doubles after a search of fewer scans a vertex than this.
+_FEW_SCANS = 1.4
+#: It halves after one of more than this.
+_MANY_SCANS = 3
 #: Rows are lowered the more often, the larger the ball that their sources are spread over. It has
 #: at most this many vertices, or one in this many.
 _BALL, _BALL_SHARE = 4096, 48
-#: A group is given up after this many scans a vertex, or once single searches cost less.
+#: A group is given up after this many scans a vertex.
 _PATIENCE = 10
+#: A scan of rows costs this many single searches, so a small group is given up sooner.
+_SCAN_SEARCHES = 3
+#: What a search in bytes is likely to cost, and could cost at worst, in single searches.
+_LIKELY_SEARCHES, _WORST_SEARCHES = 4, 40
 #: The share of the run's budget for the rows of two threads.
 _MEMORY_SHARE = 0.4
 #: What else a thread needs for each vertex.
@@ -51,11 +57,13 @@ _NONE: Indices = np.empty(0, np.int32)
 _NO_TABLE = _NONE, np.empty((0, 0), np.uint8), 0, 0
 
 
-class Nearby:
-    """Gathers groups in the connected graph of `engine`, and searches from them."""
+class CompiledNearby:
+    """`base.Nearby` for the connected graph of `engine`."""
 
     def __init__(self, engine: Engine, layout: Layout, workers: Workers, is_remote: bool) -> None:
-        self._engine, self._layout, self._workers = engine, layout, workers
+        self._engine, self._workers = engine, workers
+        self._graph = HopGraph(*layout.forward.unsigned(), *layout.backward.unsigned())
+        self._gatherer = Gatherer(self._graph, both_ways=engine.directed)
         self._memory = engine.budget.reservation(_MEMORY_SHARE)
         beside_ring = _VERTEX_BYTES * engine.n
         row_for_each_vertex = _LANES << max(engine.n, _LANES).bit_length()
@@ -64,7 +72,6 @@ class Nearby:
         self._has_bytes &= self._ring_bytes >= _LANES * 2 * _LANES
         if self._has_bytes:
             self._memory.hold_for_threads(self._ring_bytes + beside_ring)
-        #: Whether `fill` keeps to the memory that a run is promised.
         self.can_fill = (
             self._has_bytes or engine.weighted or 2 * BATCH_BYTES * engine.n < engine.budget.free
         )
@@ -72,7 +79,6 @@ class Nearby:
         self._rings: dict[int, Indices] = {}
 
     def seconds(self, count: int, width: float) -> float:
-        """A guess at the cost of `count` sources, among which distances vary by `width`."""
         if not self._has_bytes:
             return self._engine.batch_seconds(count, width)
         searches = min(count, costs.STRAY_SEARCHES + count * costs.GROUPED_SEARCHES)
@@ -81,12 +87,7 @@ class Nearby:
     def eccentricities(
         self, waiting: Mask, seeds: Iterator[int], farthest: Lengths | None
     ) -> Iterator[tuple[Indices, Lengths]]:
-        """Search one round of groups, backward if there is a `farthest` to raise.
-
-        The groups leave `waiting`, and lie around the next `seeds` that are still in it. Yield the
-        sources, in one or more lots, each with the greatest distances that they see.
-        """
-        engine, rest = self._engine, []
+        engine, rest, backward = self._engine, [], farthest is not None
         if engine.weighted:
             groups = self._weighted_round(waiting, seeds)
         else:
@@ -105,17 +106,12 @@ class Nearby:
             sources = np.concatenate(rest)
             yield (
                 sources,
-                engine.eccentricities(sources, backward=farthest is not None, farthest=farthest),
+                engine.eccentricities(sources, backward=backward, farthest=farthest),
             )
 
     def fill(
         self, table: Lengths, sources: Indices, vertices: Indices, backward: bool
     ) -> Iterator[int]:
-        """Give `table` a row for each of the distinct `vertices`, and a column for each source.
-
-        In a digraph, the order of the columns is the same both ways. Yield the number of searches
-        as they end.
-        """
         engine, column = self._engine, 0
         waiting = np.zeros(engine.n, np.bool_)
         waiting[sources] = True
@@ -143,10 +139,11 @@ class Nearby:
             for group, blank, found in zip(
                 groups, blanks, self._in_bytes(groups, blanks), strict=True
             ):
-                for done in range(0, group.size if found is None else 0, _FEWEST):
-                    rows = engine.table(group[done : done + _FEWEST], vertices)  # One by one.
-                    cells.copy_into(table, blank.first_column + done, rows)
-                    yield 0
+                if found is None:
+                    for done in range(0, group.size, _FEWEST):
+                        rows = engine.table(group[done : done + _FEWEST], vertices)  # One by one.
+                        cells.copy_into(table, blank.first_column + done, rows)
+                        yield 0
                 yield group.size
 
     def _weighted_round(self, waiting: Mask, seeds: Iterator[int]) -> list[Indices]:
@@ -162,7 +159,7 @@ class Nearby:
         return groups
 
     def _groups(self, waiting: Mask, seeds: Iterator[int], most: int) -> Iterator[Indices]:
-        engine, layout = self._engine, self._layout
+        engine = self._engine
         has_rows = self._has_bytes or engine.weighted
         visits = max(_BALL, engine.n // _BALL_SHARE) if has_rows else engine.n
         wanted = np.full(_RADIUS + 2, most)
@@ -171,66 +168,61 @@ class Nearby:
             wanted[self._loose + 1 :] = LINE_BYTES
         if not engine.weighted:
             wanted[-1] = 0
-        forward, backward = layout.forward.unsigned(), layout.backward.unsigned()
-        lists = forward, backward if engine.directed else (forward[0], forward[1][:0])
         for seed in seeds:
             if waiting[seed]:
-                group = np.empty(max(most, _LANES) + 1, np.int64)
-                steps = gather(*lists, seed, waiting, wanted, visits, group, *self._walk_scratch)
+                group, steps = self._gatherer.group(seed, waiting, wanted, visits)
                 engine.spent += steps * costs.HOP_STEP[1] + costs.CALL
-                yield group[: int((group == -1).argmax())]
+                yield group
 
     def _in_bytes(self, groups: list[Indices], blanks: list[Findings]) -> list[Findings | None]:
         """Search the groups that suit, a thread each. The others get None, as do those given up."""
-        engine, most = self._engine, self._lanes * self._has_bytes
+        engine, most = self._engine, self._lanes if self._has_bytes else 0
         suited = [slot for slot, group in enumerate(groups) if _FEWEST <= group.size <= most]
-        jobs = [partial(self._spread, slot, groups[slot], blanks[slot]) for slot in suited]
+        jobs = [partial(self._search, slot, groups[slot], blanks[slot]) for slot in suited]
         outcomes: list[Findings | None] = [None] * len(groups)
-        seconds = engine.full_search_seconds
-        for slot, scans in zip(
-            suited, self._workers.run(jobs, 4 * seconds, 40 * seconds), strict=True
-        ):
-            lines = -(-groups[slot].size // LINE_BYTES)
-            each = costs.BYTE_ROW + costs.BYTE_LINE * lines
-            engine.spent += abs(scans) * (engine.n + engine.arcs) * each + costs.CALL
-            outcomes[slot] = blanks[slot] if scans > 0 else None
-            self._adapt(scans, lines)
+        single = engine.full_search_seconds
+        ends = self._workers.run(jobs, _LIKELY_SEARCHES * single, _WORST_SEARCHES * single)
+        for slot, (finished, steps) in zip(suited, ends, strict=True):
+            lines = math.ceil(groups[slot].size / LINE_BYTES)
+            engine.spent += steps * (costs.BYTE_ROW + costs.BYTE_LINE * lines) + costs.CALL
+            if finished:
+                outcomes[slot] = blanks[slot]
+            self._adapt(finished, steps / (engine.n + engine.arcs), lines)
         return outcomes
 
-    def _adapt(self, scans: float, lines: int) -> None:
-        if 0 < scans < _FEW_SCANS:
+    def _adapt(self, finished: bool, scans: float, lines: int) -> None:
+        """Shape the next groups by how a search with rows of that many `lines` went."""
+        if finished and scans < _FEW_SCANS:
             self._loose = min(2 * self._loose, _RADIUS)
-        elif lines > 1 and not 0 < scans < _MANY_SCANS:
+        elif lines > 1 and (not finished or scans >= _MANY_SCANS):
             self._loose = max(self._loose // 2, _FIRST_LOOSE // 2)
-        if lines > 1 and -_MANY_SCANS < scans < 0:  # Shorter rows make the ring longer.
+        ran_out_of_rows = not finished and scans < _MANY_SCANS
+        if ran_out_of_rows and lines > 1:  # Shorter rows make the ring longer.
             self._lanes = lines // 2 * LINE_BYTES
 
-    def _spread(self, slot: int, sources: Indices, findings: Findings) -> float:
-        """The scans that each vertex took, negated if the search was given up."""
+    def _search(self, slot: int, sources: Indices, findings: Findings) -> tuple[bool, int]:
+        """Whether a search in bytes was finished, and the steps that it took."""
         n, byte = self._engine.n, np.dtype(np.uint8)
         if slot not in self._rings:
-            self._rings[slot] = cells.new_table(1, self._ring_bytes, byte)[0]
+            self._rings[slot] = aligned((self._ring_bytes,), byte)
         lanes = cells.row_bytes(sources.size, byte)
-        count = 1 << min(
-            (self._rings[slot].size // lanes).bit_length() - 1, max(n, _LANES).bit_length()
-        )
+        # The greatest power of two that fits, or the first that has a row for every vertex.
+        count = 1 << min((self._ring_bytes // lanes).bit_length() - 1, max(n, _LANES).bit_length())
         rows = self._rings[slot][: count * lanes].reshape(count, lanes)
-        scratch = Scratch(
+        scratch = RingScratch(
             place_of=np.zeros(n, np.uint32),
             vertices=np.empty(n + 2, np.uint32),
             levels=np.empty(n + 2, np.uint32),
             again=np.empty(count, np.uint32),
             is_waiting=np.zeros(count, byte),
             peaks=np.zeros((1, lanes), byte),
+            steps=np.zeros(1, np.int64),
         )
-        one_scan, padded = n + self._engine.arcs, np.resize(sources, lanes).astype(np.uint32)
-        patience = min(_PATIENCE, 1 + sources.size // 3) * one_scan + 1
-        lists, stop = self._layout.forward.unsigned(), self._workers.stop
-        return spread_rows(*lists, padded, patience, rows, scratch, findings, stop) / one_scan
-
-    @cached_property
-    def _walk_scratch(self) -> tuple[Indices, Indices]:
-        return np.zeros(self._engine.n, np.uint8), np.empty(self._engine.n + 1, np.uint32)
+        padded, stop = np.resize(sources, lanes).astype(np.uint32), self._workers.stop
+        scans = min(_PATIENCE, 1 + sources.size // _SCAN_SEARCHES)
+        patience = scans * (n + self._engine.arcs) + 1
+        finished = search_in_bytes(self._graph, padded, patience, rows, scratch, findings, stop)
+        return finished, int(scratch.steps[0])
 
 
 def _zeros(size: int) -> Indices:

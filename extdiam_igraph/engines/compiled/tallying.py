@@ -6,7 +6,7 @@ import numpy as np
 
 from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
 from extdiam_igraph.engines.compiled.weights.weighted_counts import add_rows, bin_rows
-from extdiam_igraph.engines.compiled.weights.weighted_searchers import Batch, WeightSearcher
+from extdiam_igraph.engines.compiled.weights.weighted_searchers import BatchRows, WeightSearcher
 from extdiam_igraph.engines.tally import EMPTY, Counting, Histogram, Tally
 from extdiam_igraph.graph.arrays import Indices
 
@@ -34,8 +34,9 @@ def tally_share(
     """Search in batches of `lanes`. Also return the steps taken."""
     if isinstance(searcher, WeightSearcher):
         return _by_weights(searcher, sources, lanes, how)
-    reached, sums, levels, steps = searcher.count(sources, leaves, delays, lanes)
-    return Tally(sources, reached, sums.astype(np.float64), Histogram.of_hops(levels)), steps
+    counts, steps = searcher.count(sources, leaves, delays, lanes)
+    histogram = Histogram.of_hops(counts.levels)
+    return Tally(sources, counts.reached, counts.sums.astype(np.float64), histogram), steps
 
 
 def _by_weights(
@@ -61,9 +62,9 @@ def _by_weights(
     return Tally(sources, reached, sums, histogram), steps
 
 
-def _one_by_one(searcher: WeightSearcher, sources: Indices) -> Iterator[Batch]:
+def _one_by_one(searcher: WeightSearcher, sources: Indices) -> Iterator[BatchRows]:
     for source in sources:
         row, steps = searcher.distances(int(source))
         if row[source] < 0:  # The search was stopped.
             return
-        yield Batch(row[:, None], np.inf, np.flatnonzero(row >= 0).astype(np.uint32), steps)
+        yield BatchRows(row[:, None], np.inf, np.flatnonzero(row >= 0).astype(np.uint32), steps)

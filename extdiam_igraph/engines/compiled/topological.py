@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,8 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.compiled import cells
 from extdiam_igraph.engines.compiled.downstream import (
     BLOCK_BITS,
+    RowPool,
+    SortedGraph,
     note_first_needs,
     sweep_downstream,
 )
@@ -44,15 +47,18 @@ class TopologicalSweeper:
         budget: Budget,
     ) -> None:
         n, order = adjacency.n, np.argsort(-labels, kind="stable")
-        self._graph, self._workers = adjacency.induced(order), workers
+        self._n, self._workers = n, workers
         self._place = np.empty(n, np.int32)
         self._place[order] = np.arange(n, dtype=np.int32)
         sizes = np.bincount(labels)[::-1]
-        self._ends = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
+        ends = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
+        in_order, self._weighted = adjacency.induced(order), adjacency.weights is not None
+        weights = np.empty(0) if in_order.weights is None else in_order.weights
+        self._graph = SortedGraph(*in_order.unsigned(), weights, ends)
         self._cell = cells.cell_type(longest, whole)
-        self._scratch: dict[int, tuple[Lengths, Indices, Indices, Indices]] = {}
+        self._pools: dict[int, RowPool] = {}
 
-        self._widest, cycle_steps = self._survey(self._place[sources])
+        self._widest, cycle_steps = self._worst_case(self._place[sources])
         self._memory = budget.reservation(_MEMORY_SHARE)
         lines = min(_LINES, self._memory.room // (2 * LINE_BYTES * self._widest))
         self._lanes = max(1, lines) * LINE_BYTES // self._cell.itemsize
@@ -69,40 +75,36 @@ class TopologicalSweeper:
     def eccentricities(self, sources: Indices) -> Lengths:
         """The greatest distance from each of the distinct `sources`."""
         places, reach = self._place[sources], np.empty(sources.size)
-        batches = -(-sources.size // self._lanes)
-        share = self._lanes * -(-batches // self._slots)
+        batches = math.ceil(sources.size / self._lanes)
+        share = self._lanes * math.ceil(batches / self._slots)
         jobs = [
             partial(self._sweep, slot, places[start : start + share], reach[start : start + share])
             for slot, start in enumerate(range(0, sources.size, share))
         ]
         most = self._most_steps * self._step_seconds * batches / len(jobs)
         self.spent += costs.CALL + sum(self._workers.run(jobs, most)) * self._step_seconds
-        return reach.astype(np.int32) if self._graph.weights is None else reach
+        return reach if self._weighted else reach.astype(np.int32)
 
-    def _survey(self, places: Ints) -> tuple[int, float]:
+    def _worst_case(self, places: Ints) -> tuple[int, float]:
         """The most rows that are borrowed at once, and the most steps that cycles cost a batch."""
-        n = self._graph.n
+        n = self._n
         needed_from, inner_arcs = np.full(n, n, np.int32), np.zeros(n)
         needed_from[places] = places
-        note_first_needs(*self._graph.unsigned(), self._ends, needed_from, inner_arcs)
+        note_first_needs(self._graph, needed_from, inner_arcs)
         reached = needed_from < n
         change = np.bincount(needed_from[reached], minlength=n + 1)
-        change -= np.bincount(self._ends[reached], minlength=n + 1)
-        passes = self._ends - np.arange(n)
+        change -= np.bincount(self._graph.ends[reached], minlength=n + 1)
+        passes = self._graph.ends - np.arange(n)
         return int(change.cumsum().max()), float((passes * inner_arcs).sum())
 
     def _sweep(self, slot: int, places: Ints, reach: Lengths) -> int:
-        graph = self._graph
-        if slot not in self._scratch:
+        if slot not in self._pools:
             count = self._widest + self._lanes
-            self._scratch[slot] = (
-                cells.new_table(count + 1, self._lanes, self._cell),
-                np.zeros(graph.n, np.uint32),
-                np.arange(1, count + 1, dtype=np.uint32),
-                np.zeros((graph.n >> BLOCK_BITS) + 1, np.uint8),
+            self._pools[slot] = RowPool(
+                rows=cells.new_table(count + 1, self._lanes, self._cell),
+                unreached=float(cells.unreached(self._cell)),
+                row_of=np.zeros(self._n, np.uint32),
+                free=np.arange(1, count + 1, dtype=np.uint32),
+                borrowers=np.zeros((self._n >> BLOCK_BITS) + 1, np.uint8),
             )
-        weights = np.empty(0) if graph.weights is None else graph.weights
-        return sweep_downstream(
-            *graph.unsigned(), weights, self._ends, places, reach,
-            float(cells.unreached(self._cell)), *self._scratch[slot], self._workers.stop,
-        )  # fmt: skip
+        return sweep_downstream(self._graph, places, reach, self._pools[slot], self._workers.stop)

@@ -1,74 +1,95 @@
 """Breadth-first search that switches direction (Beamer, Asanović and Patterson, SC 2012)."""
 
-from extdiam_igraph.engines.compiled.simd.vectors import BLOCK, STAGED, at, copy_block
+from typing import NamedTuple
+
+from extdiam_igraph.engines.compiled.simd.vectors import BLOCK, STAGED, at, copy_block, signed
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.jit import compiled, prefetch
 
 #: Consider going bottom-up once the frontier has over 1/12 of the arcs and vertices that are left.
 _BOTTOM_UP_SHARE = 12
+#: With over this many times as many, bottom-up is the cheaper even if it reads every list.
+_SURELY_BOTTOM_UP = 2
 #: The vertices on which a bottom-up step is tried first.
 _SAMPLE = 256
 #: A frontier of up to this many vertices, of up to this degree, is followed by a plain loop.
-_THREAD_WIDTH = 4
+_THIN = 4
 #: What starting on a list costs a bottom-up step, in arcs.
 LIST_STEPS = 3
-#: How `take_levels` ends.
+#: A top-down step over this many arcs lasts as long as a bottom-up one over a vertex.
+_ARCS_PER_VERTEX = 4
+#: Clearing this many flags counts as one step.
+_FLAGS_PER_STEP = 8
+#: How `take_levels` ends: with the search, or before a wide step bottom-up or top-down.
 DONE, UP, DOWN = range(3)
+#: The places in `BfsScratch.state`. The frontier is `queue[head:tail]`.
+HEAD, TAIL, LEVEL, ARCS_LEFT, STEPS = range(5)
 _NEVER = 2**60
 
 
+class HopGraph(NamedTuple):
+    """The arcs out of each vertex and into it, as compressed sparse rows."""
+
+    offsets: Indices
+    neighbors: Indices
+    back_offsets: Indices
+    back_neighbors: Indices
+
+
+class BfsScratch(NamedTuple):
+    seen: Indices
+    queue: Indices
+    #: The vertices that a bottom-up step has yet to reach.
+    waiting: Indices
+    #: Room for `STAGED` neighbours and two blocks.
+    staging: Indices
+    #: Where the search stands between calls of `take_levels`.
+    state: Indices
+
+
+class Extremes(NamedTuple):
+    """What is kept of searches whose distances are dropped."""
+
+    #: The greatest distance from each source.
+    eccentricities: Ints
+    #: For each vertex; it rises to the greatest distance from a source.
+    farthest: Ints
+
+
 @compiled
-def breadth_first(
-    offsets: Indices,
-    neighbors: Indices,
-    back_offsets: Indices,
-    back_neighbors: Indices,
-    source: int,
-    distances: Ints,
-    seen: Indices,
-    queue: Indices,
-    waiting: Indices,
-    staging: Indices,
-) -> int:
+def breadth_first(graph: HopGraph, source: int, distances: Ints, scratch: BfsScratch) -> int:
     """Fill `distances` with hops from `source`, -1 where unreached. Return the steps taken."""
+    start_search(graph, source, scratch)
+    take_levels(graph, distances, scratch, _NEVER)
+    steps: int = scratch.state[STEPS]
+    return steps
+
+
+@compiled
+def start_search(graph: HopGraph, source: int, scratch: BfsScratch) -> None:
+    seen, state = scratch.seen, scratch.state
     for vertex in range(seen.size):
         seen[vertex] = 0
-    seen[source] = 1
-    queue[0] = source
-    return take_levels(
-        offsets, neighbors, back_offsets, back_neighbors, distances, seen, queue, waiting, staging,
-        0, 1, 0, neighbors.size, _NEVER,
-    )[0]  # fmt: skip
+    seen[source], scratch.queue[0] = 1, source
+    state[HEAD] = state[LEVEL] = state[STEPS] = 0
+    state[TAIL], state[ARCS_LEFT] = 1, graph.neighbors.size
 
 
 @compiled
-def take_levels(
-    offsets: Indices,
-    neighbors: Indices,
-    back_offsets: Indices,
-    back_neighbors: Indices,
-    distances: Ints,
-    seen: Indices,
-    queue: Indices,
-    waiting: Indices,
-    staging: Indices,
-    head: int,
-    tail: int,
-    level: int,
-    arcs_left: int,
-    too_wide: int,
-) -> tuple[int, int, int, int, int, int]:
-    """Go on from the frontier `queue[head:tail]`, to the end or to a step that is `too_wide`.
+def take_levels(graph: HopGraph, distances: Ints, scratch: BfsScratch, too_wide: int) -> int:
+    """Go on to the end, or to a step that concerns `too_wide` vertices. Return which it was.
 
-    Return the steps taken, then DONE or the direction of that step, then the four numbers that
-    say where the search stands. A step down is counted already.
+    The steps of a top-down step that is left to the caller are counted already.
     """
-    n = seen.size
-    waiting_count, steps = -1, 0
+    offsets, neighbors, back_offsets, back_neighbors = graph
+    seen, queue, waiting, staging, state = scratch
+    head, tail, level, arcs_left = state[HEAD], state[TAIL], state[LEVEL], state[ARCS_LEFT]
+    n, ending, steps = seen.size, DONE, 0
+    has_listed, waiting_count = False, 0
     while head < tail:
-        if tail - head <= _THREAD_WIDTH:
-            head, tail, level, scanned = _follow_threads(
-                offsets, neighbors, distances, seen, queue, head, tail, level
+        if tail - head <= _THIN:
+            head, tail, level, scanned = _take_thin_levels(
+                graph, distances, scratch, head, tail, level
             )
             arcs_left -= scanned
             steps += scanned
@@ -83,55 +104,51 @@ def take_levels(
         arcs_left -= frontier_arcs
         if tail == n:
             break
-        if frontier_arcs * _BOTTOM_UP_SHARE > arcs_left + n - tail and (
-            frontier_arcs > 2 * (arcs_left + n - tail)
+        left = arcs_left + n - tail
+        if frontier_arcs * _BOTTOM_UP_SHARE > left and (
+            frontier_arcs > _SURELY_BOTTOM_UP * left
             or frontier_arcs > _sampled_step_up(back_offsets, back_neighbors, seen)
         ):
             if n - tail >= too_wide:
-                return steps, UP, head, tail, level, arcs_left
-            if waiting_count < 0:
-                waiting_count = _list_unseen(seen, waiting)
-            found, waiting_count, scanned = _step_up(
-                back_offsets, back_neighbors, seen, waiting, waiting_count, queue, tail
-            )
+                ending = UP
+                break
+            if not has_listed:
+                has_listed, waiting_count = True, _list_unseen(seen, waiting)
+            found, waiting_count, scanned = _step_up(graph, scratch, waiting_count, tail)
+            steps += scanned
         else:
-            if frontier_arcs >= 4 * too_wide:
-                return steps + frontier_arcs, DOWN, head, tail, level, arcs_left
+            steps += frontier_arcs
+            if frontier_arcs >= _ARCS_PER_VERTEX * too_wide:
+                ending = DOWN
+                break
             found = _step_down(offsets, neighbors, seen, queue, head, tail, staging)
-            scanned = frontier_arcs
-        steps += scanned
         head, tail, level = tail, found, level + 1
-    if tail < n:
-        for vertex in range(n):
-            distances[vertex] = distances[vertex] if seen[vertex] else -1
-    return steps + 2 * tail + n // 8, DONE, head, tail, level, arcs_left
+    if ending == DONE:
+        steps += 2 * tail + n // _FLAGS_PER_STEP
+        if tail < n:
+            for vertex in range(n):
+                distances[vertex] = distances[vertex] if seen[vertex] else -1
+    state[HEAD], state[TAIL], state[LEVEL], state[ARCS_LEFT] = head, tail, level, arcs_left
+    state[STEPS] += steps
+    return ending
 
 
 @compiled
 def breadth_first_each(
-    offsets: Indices,
-    neighbors: Indices,
-    back_offsets: Indices,
-    back_neighbors: Indices,
+    graph: HopGraph,
     sources: Indices,
-    eccentricities: Ints,
-    farthest: Ints,
+    extremes: Extremes,
     distances: Ints,
-    seen: Indices,
-    queue: Indices,
-    waiting: Indices,
-    staging: Indices,
+    scratch: BfsScratch,
     stop: Indices,
 ) -> int:
-    """What `sweep_batches` does, one source at a time, for sources that share no work."""
+    """Search from one source at a time, for sources that share no work; return the steps taken."""
+    eccentricities, farthest = extremes
     steps = 0
     for turn in range(sources.size):
         if stop[0]:
             break
-        steps += breadth_first(
-            offsets, neighbors, back_offsets, back_neighbors, sources[turn] + 0,
-            distances, seen, queue, waiting, staging,
-        )  # fmt: skip
+        steps += breadth_first(graph, signed(sources[turn]), distances, scratch)
         reach = distances[sources[turn]]
         for vertex in range(distances.size):
             reach = max(reach, distances[vertex])
@@ -141,31 +158,25 @@ def breadth_first_each(
 
 
 @compiled
-def _follow_threads(
-    offsets: Indices,
-    neighbors: Indices,
-    distances: Ints,
-    seen: Indices,
-    queue: Indices,
-    head: int,
-    tail: int,
-    level: int,
+def _take_thin_levels(
+    graph: HopGraph, distances: Ints, scratch: BfsScratch, head: int, tail: int, level: int
 ) -> tuple[int, int, int, int]:
     """Take whole levels while they are thin, as along a path, where branches are predictable.
 
     Return the next frontier's place in the queue, its level, and the arcs scanned.
     """
+    offsets, neighbors, seen, queue = graph.offsets, graph.neighbors, scratch.seen, scratch.queue
     scanned = 0
-    while 0 < tail - head <= _THREAD_WIDTH:
+    while 0 < tail - head <= _THIN:
         end = tail
         for place in range(head, end):
-            if offsets[queue[at(place)] + 1] - offsets[queue[at(place)]] > _THREAD_WIDTH:
+            if offsets[queue[at(place)] + 1] - offsets[queue[at(place)]] > _THIN:
                 return head, tail, level, scanned
         while head < end:
             vertex = queue[at(head)]
             distances[vertex] = level
             head += 1
-            arc = offsets[vertex] + 0
+            arc = signed(offsets[vertex])
             while arc < offsets[vertex + 1]:
                 neighbor = neighbors[at(arc)]
                 if not seen[neighbor]:
@@ -249,7 +260,7 @@ def _step_down(
         while head < end and staged < STAGED:
             vertex = queue[at(head)]
             head += 1
-            first, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
+            first, last = signed(offsets[vertex]), signed(offsets[vertex + 1])
             if last - first <= one_block and first <= last_copy:
                 copy_block(staging, staged, neighbors, first)
                 staged += last - first
@@ -275,7 +286,7 @@ def _list_unseen(seen: Indices, waiting: Indices) -> int:
 @compiled
 def _first_seen(offsets: Indices, neighbors: Indices, seen: Indices, vertex: int) -> int:
     """The arc to the first seen neighbour of `vertex`, or the end of its list."""
-    arc: int = offsets[vertex] + 0
+    arc: int = signed(offsets[vertex])
     while arc < offsets[vertex + 1] and not seen[neighbors[at(arc)]]:
         arc += 1
     return arc
@@ -293,18 +304,14 @@ def _sampled_step_up(offsets: Indices, neighbors: Indices, seen: Indices) -> int
 
 @compiled
 def _step_up(
-    offsets: Indices,
-    neighbors: Indices,
-    seen: Indices,
-    waiting: Indices,
-    waiting_count: int,
-    queue: Indices,
-    end: int,
+    graph: HopGraph, scratch: BfsScratch, waiting_count: int, end: int
 ) -> tuple[int, int, int]:
     """Queue the waiting vertices that have a seen neighbour, which can only be in the frontier.
 
     Return the new end of the queue, the number still waiting and the steps taken.
     """
+    offsets, neighbors = graph.back_offsets, graph.back_neighbors
+    seen, waiting, queue = scratch.seen, scratch.waiting, scratch.queue
     tail, kept, scanned = end, 0, 0
     for place in range(waiting_count):
         vertex = waiting[place]

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from extdiam_igraph.engines.compiled.hops.bfs import HopGraph
 from extdiam_igraph.engines.compiled.simd.lines import (
     fill_line,
     greatest_cell,
@@ -22,7 +23,7 @@ from extdiam_igraph.engines.compiled.simd.lines import (
     raise_line,
     shorten_line,
 )
-from extdiam_igraph.engines.compiled.simd.vectors import at, opaque
+from extdiam_igraph.engines.compiled.simd.vectors import at, opaque, signed
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.jit import compiled, prefetch
 
@@ -32,7 +33,7 @@ _FULL = 255
 _AHEAD, _ROWS_AHEAD = 8, 4
 
 
-class Scratch(NamedTuple):
+class RingScratch(NamedTuple):
     #: For each vertex; zero on entry.
     place_of: Indices
     #: For each place, with room for two more than the vertices.
@@ -44,6 +45,8 @@ class Scratch(NamedTuple):
     is_waiting: Indices
     #: One row, zero on entry: the greatest cells so far of the level that is being read.
     peaks: Indices
+    #: One number: the steps that the search took.
+    steps: Indices
 
 
 class Findings(NamedTuple):
@@ -62,21 +65,21 @@ class Findings(NamedTuple):
 
 
 @compiled
-def spread_rows(
-    offsets: Indices,
-    neighbors: Indices,
+def search_in_bytes(
+    graph: HopGraph,
     sources: Indices,
     patience: int,
     rows: Indices,
-    scratch: Scratch,
+    scratch: RingScratch,
     findings: Findings,
     stop: Indices,
-) -> int:
-    """Search from a source for each column, and return the steps taken.
+) -> bool:
+    """Search from a source for each column, and return whether the search was finished.
 
-    They are negated if it is given up: past `patience`, or where the ring or a byte is too small.
+    It is given up after `patience` steps, or where the ring or a byte is too small.
     """
-    place_of, vertices, levels, again, is_waiting, _ = scratch
+    offsets, neighbors = graph.offsets, graph.neighbors
+    place_of, vertices, levels, again, is_waiting, _, _ = scratch
     ring, steps = rows.shape[0] - 1, 1
     end = _give_places(sources, 0, sources.size, place_of, vertices, 1)
     _open_rows(rows, levels, 1, end, 0)
@@ -89,11 +92,13 @@ def spread_rows(
         for place in range(fresh, level_end):
             prefetch(offsets, vertices[at(min(place + 2 * _AHEAD, end - 1))])
             prefetch(neighbors, offsets[vertices[at(min(place + _AHEAD, end - 1))]])
-            first, last = offsets[vertices[at(place)]] + 0, offsets[vertices[at(place)] + 1] + 0
+            vertex = vertices[at(place)]
+            first, last = signed(offsets[vertex]), signed(offsets[vertex + 1])
             end = _give_places(neighbors, first, last, place_of, vertices, end)
         oldest = max(1, end - ring - 1)
         if oldest > fresh or not _read(rows, level_end - ring - 1, oldest, scratch, findings):
-            return -steps
+            scratch.steps[0] = steps
+            return False
         lowest_level = levels[at(oldest - 1)] + 2 if oldest > 1 else 0
         _open_rows(rows, levels, level_end, end, levels[at(fresh)] + 1)
         while fresh < level_end or head < tail:
@@ -102,14 +107,15 @@ def spread_rows(
                 fresh += 1
                 _fetch_rows(offsets, neighbors, rows, place_of, vertices, place, level_end)
             else:
-                place = again[at(head & ring)] + 0
+                place = signed(again[at(head & ring)])
                 is_waiting[at(place & ring)] = 0
                 head += 1
-            vertex, level = vertices[at(place)], levels[at(place)] + 0
+            vertex, level = vertices[at(place)], signed(levels[at(place)])
             if stop[0] or steps > patience or level < lowest_level:
-                return -steps
+                scratch.steps[0] = steps
+                return False
             steps += offsets[vertex + 1] - offsets[vertex] + 1
-            for arc in range(offsets[vertex] + 0, offsets[vertex + 1] + 0):
+            for arc in range(signed(offsets[vertex]), signed(offsets[vertex + 1])):
                 other, fell = place_of[neighbors[at(arc)]], False
                 longer = level + 1 - levels[other]
                 for column in range(0, rows.shape[1], line_cells(rows)):
@@ -117,11 +123,12 @@ def spread_rows(
                 if opaque(fell & (other < fresh)) and not is_waiting[at(other & ring)]:
                     again[at(tail & ring)], is_waiting[at(other & ring)] = other, 1
                     tail += 1
-    return steps if _read(rows, end - ring - 1, end, scratch, findings) else -steps
+    scratch.steps[0] = steps
+    return _read(rows, end - ring - 1, end, scratch, findings)
 
 
 @compiled
-def _read(rows: Indices, first: int, last: int, scratch: Scratch, findings: Findings) -> bool:
+def _read(rows: Indices, first: int, last: int, scratch: RingScratch, findings: Findings) -> bool:
     """Add the rows of these places to the findings, unless a cell is full."""
     vertices, levels, peaks = scratch.vertices, scratch.levels, scratch.peaks
     reach, farthest, table_rows, table, first_column, top = findings
@@ -163,7 +170,7 @@ def _fetch_rows(
     prefetch(neighbors, offsets[vertices[at(min(soon + _AHEAD, end - 1))]])
     for column in range(0, rows.shape[1], line_cells(rows)):
         prefetch(rows[at(soon & ring)], column)
-    for arc in range(offsets[vertex] + 0, offsets[vertex + 1] + 0):
+    for arc in range(signed(offsets[vertex]), signed(offsets[vertex + 1])):
         row = rows[at(place_of[neighbors[at(arc)]] & ring)]
         for column in range(0, rows.shape[1], line_cells(rows)):
             prefetch(row, column)

@@ -4,16 +4,17 @@ from functools import cached_property
 
 import numpy as np
 
-from extdiam_igraph.engines.compiled.hops.bfs import breadth_first, breadth_first_each
-from extdiam_igraph.engines.compiled.hops.bit_parallel import sweep_batches
-from extdiam_igraph.engines.compiled.hops.hop_counts import PLANES, count_batches, count_each
-from extdiam_igraph.engines.compiled.simd.vectors import BLOCK, STAGED, WIDE_WORDS
+from extdiam_igraph.engines.compiled.hops import bfs
+from extdiam_igraph.engines.compiled.hops.bit_parallel import BitScratch, search_batches
+from extdiam_igraph.engines.compiled.hops.hop_counts import PLANES, Counters, HopCounts, count_each
+from extdiam_igraph.engines.compiled.simd.vectors import BLOCK, STAGED, WIDE_WORDS, vertex_list
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.runtime.aligned import aligned
 
 NARROW_LANES = 64
 WIDE_LANES = 64 * WIDE_WORDS
-_CACHE_LINE = 64
+_STAGING = STAGED + 2 * BLOCK
 
 
 class HopSearcher:
@@ -21,76 +22,69 @@ class HopSearcher:
 
     def __init__(self, forward: Adjacency, backward: Adjacency, stop: Indices) -> None:
         self._n = forward.n
-        self.graph = (*forward.unsigned(), *backward.unsigned())
+        self.graph = bfs.HopGraph(*forward.unsigned(), *backward.unsigned())
         self._stop = stop
-        self._rows: dict[int, tuple[Indices, Indices, Indices]] = {}
+        #: For one width of batch at a time.
+        self._bit_scratch: dict[int, BitScratch] = {}
 
     def distances(self, source: int) -> tuple[Ints, int]:
         distances = np.empty(self._n, np.int32)
-        return distances, breadth_first(*self.graph, source, distances, *self.single_scratch)
+        return distances, bfs.breadth_first(self.graph, source, distances, self.bfs_scratch)
 
     def eccentricities(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Ints, int]:
-        eccentricities = np.empty(sources.size, np.int32)
-        arguments = (*self.graph, sources.astype(np.uint32), eccentricities, farthest)
-        scratch: tuple[Indices, ...]
+        graph, sources, stop = self.graph, sources.astype(np.uint32), self._stop
+        found = bfs.Extremes(np.empty(sources.size, np.int32), farthest)
         if lanes == 1:
-            scratch = (np.empty(self._n, np.int32), *self.single_scratch, self._stop)
-            return eccentricities, breadth_first_each(*arguments, *scratch)
-        scratch = (*self._rows_of(lanes), *self._batch_scratch, self._stop)
-        return eccentricities, sweep_batches(*arguments, *scratch)
+            row = np.empty(self._n, np.int32)
+            steps = bfs.breadth_first_each(graph, sources, found, row, self.bfs_scratch, stop)
+        else:
+            delays, scratch = np.zeros(sources.size, np.int32), self._scratch_for(lanes)
+            steps = search_batches(graph, sources, delays, scratch, found, None, stop)
+        return found.eccentricities, steps
 
     def count(
         self, sources: Indices, leaves: Indices, delays: Indices, lanes: int
-    ) -> tuple[Indices, Indices, Indices, int]:
-        """`reached`, `sums` and `levels`, as `hop_counts` describes them."""
+    ) -> tuple[HopCounts, int]:
+        graph, sources, stop = self.graph, sources.astype(np.uint32), self._stop
         reached, sums = np.zeros((2, sources.size), np.int64)
-        levels = np.zeros(self._n + 2, np.int64)
-        counts = leaves.astype(np.int64), reached, sums, levels
-        arguments = self.graph, sources.astype(np.uint32), counts
+        counts = HopCounts(leaves.astype(np.int64), reached, sums, np.zeros(self._n + 2, np.int64))
         if lanes == 1:
-            distances = np.empty(self._n, np.int32)
-            steps = count_each(*arguments, distances, self.single_scratch, self._stop)
-        else:
-            planes = _zero_rows(PLANES, lanes)
-            counters = planes, planes.reshape(-1), np.zeros(lanes, np.int64)
-            scratch = self._rows_of(lanes), self._batch_scratch, counters
-            steps = count_batches(*arguments, delays, *scratch, self._stop)
-        return reached, sums, levels, steps
-
-    def _rows_of(self, lanes: int) -> tuple[Indices, Indices, Indices]:
-        if lanes not in self._rows:
-            seen, incoming = np.split(_zero_rows(2 * (self._n + 1), lanes), 2)
-            self._rows = {lanes: (seen, incoming, seen.reshape(-1))}
-        return self._rows[lanes]
+            row = np.empty(self._n, np.int32)
+            return counts, count_each(graph, sources, counts, row, self.bfs_scratch, stop)
+        planes, scratch = _zero_rows(PLANES, lanes), self._scratch_for(lanes)
+        counters = Counters(counts, planes, planes.reshape(-1), np.zeros(lanes, np.int64))
+        return counts, search_batches(graph, sources, delays, scratch, None, counters, stop)
 
     @cached_property
-    def single_scratch(self) -> tuple[Indices, ...]:
-        seen = np.empty(self._n, np.uint8)
-        return seen, *vertex_lists(2, self._n), *vertex_lists(1, STAGED + 2 * BLOCK)
+    def bfs_scratch(self) -> bfs.BfsScratch:
+        return bfs.BfsScratch(
+            seen=np.empty(self._n, np.uint8),
+            queue=vertex_list(self._n),
+            waiting=vertex_list(self._n),
+            staging=vertex_list(_STAGING),
+            state=np.zeros(bfs.STEPS + 1, np.int64),
+        )
 
-    @cached_property
-    def _batch_scratch(self) -> tuple[Indices, ...]:
-        flags = np.zeros(self._n, np.uint8), np.zeros(self._n, np.uint8)
-        return *flags, *vertex_lists(4, self._n), *vertex_lists(2, STAGED + 2 * BLOCK)
-
-
-def vertex_lists(count: int, n: int) -> list[Indices]:
-    """Room for every vertex, and for the one that a branch-free append writes past the end."""
-    return list(np.empty((count, n + 1), np.uint32))
-
-
-def cache_aligned(rows: int, columns: int, kind: type, value: float = 0) -> Lengths:
-    """A table of `value` that starts on a cache line."""
-    size = rows * columns * np.dtype(kind).itemsize
-    memory = (np.empty if value else np.zeros)(size + _CACHE_LINE, np.uint8)
-    skip = -memory.ctypes.data % _CACHE_LINE
-    table: Lengths = memory[skip : skip + size].view(kind).reshape(rows, columns)
-    if value:
-        table.fill(value)
-    return table
+    def _scratch_for(self, lanes: int) -> BitScratch:
+        if lanes not in self._bit_scratch:
+            self._bit_scratch.clear()
+            n, rows = self._n, _zero_rows(2 * (self._n + 1), lanes)
+            self._bit_scratch[lanes] = BitScratch(
+                seen=rows[: n + 1],
+                incoming=rows[n + 1 :],
+                seen_words=rows[: n + 1].reshape(-1),
+                queued=np.zeros(n, np.uint8),
+                visited=np.zeros(n, np.uint8),
+                frontier=vertex_list(n),
+                touched=vertex_list(n),
+                unfinished=vertex_list(n),
+                history=vertex_list(n),
+                tails=vertex_list(_STAGING),
+                heads=vertex_list(_STAGING),
+            )
+        return self._bit_scratch[lanes]
 
 
 def _zero_rows(rows: int, lanes: int) -> Indices:
     """Rows of `lanes` bits. A wide row is exactly one cache line."""
-    table = cache_aligned(rows, lanes // 64, np.uint64)
-    return table.reshape(-1) if lanes == NARROW_LANES else table
+    return aligned((rows,) if lanes == NARROW_LANES else (rows, WIDE_WORDS), np.uint64)

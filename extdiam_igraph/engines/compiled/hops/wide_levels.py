@@ -1,39 +1,16 @@
 """The widest levels of one breadth-first search, in shares that threads take side by side.
 
 During a step, `before` has a bit for each vertex that was seen when it began, and nobody writes to
-it. Each share of the vertices lists those that it finds from its own start in `found`.
+it. Each share of the vertices lists those that it finds from its own start in `waiting`.
 """
 
-from extdiam_igraph.engines.compiled.hops.bfs import LIST_STEPS, take_levels
-from extdiam_igraph.engines.compiled.simd.vectors import at
-from extdiam_igraph.graph.arrays import Indices, Ints
+from extdiam_igraph.engines.compiled.hops.bfs import LIST_STEPS, BfsScratch, HopGraph
+from extdiam_igraph.engines.compiled.simd.vectors import at, signed
+from extdiam_igraph.graph.arrays import Indices
 from extdiam_igraph.jit import compiled, prefetch
 
 #: How many vertices ahead a list is fetched.
 _AHEAD = 16
-
-
-@compiled
-def take_narrow_levels(
-    offsets: Indices,
-    neighbors: Indices,
-    back_offsets: Indices,
-    back_neighbors: Indices,
-    distances: Ints,
-    seen: Indices,
-    queue: Indices,
-    waiting: Indices,
-    staging: Indices,
-    state: Indices,
-    too_wide: int,
-) -> int:
-    """`take_levels`, with head, tail, level, arcs left and steps in `state`. Return how it ends."""
-    steps, ending, state[0], state[1], state[2], state[3] = take_levels(
-        offsets, neighbors, back_offsets, back_neighbors, distances, seen, queue, waiting, staging,
-        state[0], state[1], state[2], state[3], too_wide,
-    )  # fmt: skip
-    state[4] += steps
-    return ending
 
 
 @compiled
@@ -43,11 +20,9 @@ def _has(bits: Indices, vertex: int) -> int:
 
 
 @compiled
-def mark_down(
-    offsets: Indices, neighbors: Indices, before: Indices, seen: Indices, frontier: Indices
-) -> None:
+def mark_down(graph: HopGraph, before: Indices, seen: Indices, frontier: Indices) -> None:
     """Mark the neighbours of `frontier` as seen. Threads that race write the same byte."""
-    last = frontier.size - 1
+    offsets, neighbors, last = graph.offsets, graph.neighbors, frontier.size - 1
     for place in range(frontier.size):
         prefetch(offsets, frontier[at(min(place + 2 * _AHEAD, last))])
         prefetch(neighbors, offsets[frontier[at(min(place + _AHEAD, last))]])
@@ -59,9 +34,9 @@ def mark_down(
 
 
 @compiled
-def list_marked(before: Indices, seen: Indices, found: Indices, first: int, last: int) -> int:
+def list_marked(before: Indices, scratch: BfsScratch, first: int, last: int) -> int:
     """List the vertices of a share that `mark_down` has reached. Return how many."""
-    end = first
+    seen, found, end = scratch.seen, scratch.waiting, first
     for vertex in range(first, last):
         found[at(end)] = vertex
         end += seen[at(vertex)] - _has(before, vertex)
@@ -70,16 +45,11 @@ def list_marked(before: Indices, seen: Indices, found: Indices, first: int, last
 
 @compiled
 def step_up(
-    offsets: Indices,
-    neighbors: Indices,
-    before: Indices,
-    seen: Indices,
-    found: Indices,
-    first: int,
-    last: int,
-    steps: Indices,
+    graph: HopGraph, before: Indices, scratch: BfsScratch, first: int, last: int, steps: Indices
 ) -> int:
     """List and mark the unseen vertices of a share that have a seen neighbour. Return how many."""
+    offsets, neighbors = graph.back_offsets, graph.back_neighbors
+    seen, found = scratch.seen, scratch.waiting
     waiting_end = end = first
     for vertex in range(first, last):
         found[at(waiting_end)] = vertex
@@ -88,7 +58,7 @@ def step_up(
     for place in range(first, waiting_end):
         prefetch(neighbors, offsets[found[at(min(place + _AHEAD, waiting_end - 1))]])
         waiter = found[at(place)]
-        arc, stop = offsets[waiter] + 0, offsets[waiter + 1] + 0
+        arc, stop = signed(offsets[waiter]), signed(offsets[waiter + 1])
         while arc < stop and not _has(before, neighbors[at(arc)]):
             arc += 1
         scanned += arc - offsets[waiter] + LIST_STEPS

@@ -1,6 +1,9 @@
 """Dijkstra's search on an indexed heap with four children a node."""
 
-from extdiam_igraph.engines.compiled.simd.vectors import at
+from typing import NamedTuple
+
+from extdiam_igraph.engines.compiled.simd.vectors import at, signed
+from extdiam_igraph.engines.compiled.weights.stepping import WeightedGraph
 from extdiam_igraph.graph.arrays import Floats, Indices
 from extdiam_igraph.jit import compiled
 
@@ -8,26 +11,31 @@ from extdiam_igraph.jit import compiled
 _POLL_MASK = 0x3FFF
 
 
+class HeapScratch(NamedTuple):
+    #: For each vertex. They are -1 between searches, unless one was stopped.
+    distances: Floats
+    #: For each place in the heap, its key and its vertex; and for each vertex, its place.
+    keys: Floats
+    heap: Indices
+    places: Indices
+    settled: Indices
+
+
 @compiled
 def dijkstra_each(
-    offsets: Indices,
-    neighbors: Indices,
-    weights: Floats,
+    graph: WeightedGraph,
     sources: Indices,
     eccentricities: Floats,
     farthest: Floats,
-    distances: Floats,
-    keys: Floats,
-    heap: Indices,
-    places: Indices,
-    settled: Indices,
+    scratch: HeapScratch,
     stop: Indices,
 ) -> int:
     """Find the eccentricity of each of `sources`; return the arcs and vertices scanned.
 
-    `farthest[v]` rises to the greatest distance from a source to `v`. `distances` is -1 on entry,
-    and again on exit unless `stop[0]` was set.
+    `farthest[v]` rises to the greatest distance from a source to `v`. Each arc needs a weight.
     """
+    offsets, neighbors, weights, _ = graph
+    distances, keys, heap, places, settled = scratch
     steps = 0
     for turn in range(sources.size):
         source = sources[turn]
@@ -64,7 +72,7 @@ def dijkstra_each(
 @compiled
 def _float_up(keys: Floats, heap: Indices, places: Indices, vertex: int, key: float) -> None:
     """Give `vertex` a lower key."""
-    place = places[vertex] + 0
+    place = signed(places[vertex])
     while place:
         parent = (place - 1) >> 2
         if keys[at(parent)] <= key:

@@ -14,40 +14,67 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extdiam_igraph.engines.compiled.simd.distance_rows import (
-    LANES,
-    add_block,
-    load_row,
-    relax_row,
-)
+from extdiam_igraph.engines.compiled.simd.distance_rows import LANES, load_row, relax_row
 from extdiam_igraph.engines.compiled.simd.vectors import (
     BLOCK,
     STAGED,
+    add_block,
     at,
     copy_block,
     fill_block,
     opaque,
+    signed,
 )
 from extdiam_igraph.graph.arrays import Floats, Indices, Lengths
 from extdiam_igraph.jit import compiled, prefetch
 
 #: The bits of a vertex's state.
 _WAITING, _SCANNED = 1, 2
-#: The places in `Scratch.counts`: of the vertices reached, and of the steps that were repeats.
-VISITS, _REPEATS = 0, 1
+#: The places in `SteppingScratch.counts`, of the latest search: the vertices that it reached, its
+#: steps, and those of them that were repeats.
+VISITS, STEPS, REPEATS = range(3)
+#: The eccentricity of a source whose search was given up.
+GIVEN_UP = -1.0
 #: A search is given up once it has taken this many times the steps of scanning each vertex once.
-_PATIENCE, _BATCH_PATIENCE, _GRACE_STEPS = 7, 20, 1 << 14
-#: What a round costs by itself, and a repeated step alone and in a batch, in vertices kept waiting.
-_ROUND, _REPEAT, _BATCH_REPEAT = 16, 12, 6
+_PATIENCE = 7
+_BATCH_PATIENCE = 20
+#: It has this many steps on top, since a heap would not repay its start on fewer.
+_GRACE_STEPS = 1 << 14
+#: A batch has this many passes over the arcs on top: until their fronts have merged, its sources
+#: overrun each other again and again.
+_BATCH_GRACE_PASSES = 6
+#: A *look* is what it costs to keep one vertex waiting for a round. A step costs this many.
+_STEP_LOOKS = 4
+#: What starting a round costs, in looks.
+_ROUND_LOOKS = 16
+#: What a repeated step is taken to cost when the window is set, in looks.
+_REPEAT_LOOKS = 12
+_BATCH_REPEAT_LOOKS = 6
 #: The factors by which a round changes the window; where it is far off, three times over.
 _NARROWER, _WIDER = 0.8, 1.15
+#: It is far too wide if repeats cost this many times what waiting does.
+_FAR_TOO_WIDE = 4
+#: It is too narrow, or far too narrow, if this many vertices wait for each one that is taken.
+_TOO_NARROW, _FAR_TOO_NARROW = 2, 16
+#: A search that reached one vertex in this many is read out in the order of memory.
+_IN_ORDER_SHARE = 8
 #: Up to this many waiting vertices are taken one by one.
 _THIN = 4
 #: How many turns of a loop ahead its scattered memory is fetched.
 _AHEAD = 12
 
 
-class Scratch(NamedTuple):
+class WeightedGraph(NamedTuple):
+    """Compressed sparse rows. For hops, `weights` is one block of ones."""
+
+    offsets: Indices
+    neighbors: Indices
+    weights: Floats
+    #: The width with which each search's window starts.
+    window: float
+
+
+class SteppingScratch(NamedTuple):
     """Between searches the keys are infinite and the states 0, unless one was stopped."""
 
     keys: Floats
@@ -67,17 +94,14 @@ class Scratch(NamedTuple):
 
 @compiled
 def search_each(
-    offsets: Indices,
-    neighbors: Indices,
-    weights: Floats,
-    window: float,
+    graph: WeightedGraph,
     sources: Indices,
     eccentricities: Floats,
     farthest_bits: Indices,
-    scratch: Scratch,
+    scratch: SteppingScratch,
     stop: Indices,
 ) -> int:
-    """Find the eccentricity of each of `sources`, or -1 if given up; return the steps taken.
+    """Find the eccentricity of each of `sources`, or `GIVEN_UP`; return the steps taken.
 
     `farthest[v]`, passed as integers, rises to the greatest distance from a source to `v`.
     """
@@ -86,17 +110,15 @@ def search_each(
     for turn in range(sources.size):
         if stop[0]:
             break
-        took = spread(
-            offsets, neighbors, weights, window, sources[turn : turn + 1], None, scratch, stop
-        )
-        steps += abs(took)
+        finished = delta_step(graph, sources[turn : turn + 1], None, scratch, stop)
+        steps += scratch.counts[STEPS]
         visits, reach = scratch.counts[VISITS], 0
-        if took < 0:
+        if not finished:
             for place in range(visits):
                 keys[history[place]], states[history[place]] = np.inf, 0
-            eccentricities[turn] = -1
+            eccentricities[turn] = GIVEN_UP
             continue
-        if visits * 8 > keys.size:
+        if visits * _IN_ORDER_SHARE > keys.size:
             for vertex in range(keys.size):
                 distance = bits[vertex] if states[vertex] else farthest_bits[vertex]
                 farthest_bits[vertex] = max(farthest_bits[vertex], distance)
@@ -109,53 +131,52 @@ def search_each(
                 farthest_bits[vertex] = max(farthest_bits[vertex], bits[vertex])
                 reach = max(reach, bits[vertex])
                 keys[vertex], states[vertex] = np.inf, 0
-        bits[0] = reach
+        bits[0] = reach  # Turns the bits back into a float.
         eccentricities[turn], keys[0] = keys[0], np.inf
     return steps
 
 
 @compiled
-def spread(
-    offsets: Indices,
-    neighbors: Indices,
-    weights: Floats,
-    window: float,
+def delta_step(
+    graph: WeightedGraph,
     sources: Indices,
     rows: Lengths | None,
-    scratch: Scratch,
+    scratch: SteppingScratch,
     stop: Indices,
-) -> int:
-    """Search from the distinct `sources`. Return the steps taken, negated if it was given up.
+) -> bool:
+    """Search from the distinct `sources`. Return whether the search was finished, or given up.
 
     Source `i` fills column `i` of `rows`, which must hold nothing but "unreached" on entry.
     """
     keys, states, waiting, taken = scratch.keys, scratch.states, scratch.waiting, scratch.taken
     history, counts = scratch.history, scratch.counts
-    patience, repeat = (_PATIENCE, _REPEAT) if rows is None else (_BATCH_PATIENCE, _BATCH_REPEAT)
-    # Until their fronts have merged, the sources of a batch overrun each other again and again.
-    grace = _GRACE_STEPS + (0 if rows is None else 6 * neighbors.size)
+    offsets, neighbors, weights, window = graph
+    patience, repeat_looks, grace = _PATIENCE, _REPEAT_LOOKS, _GRACE_STEPS
+    if rows is not None:
+        patience, repeat_looks = _BATCH_PATIENCE, _BATCH_REPEAT_LOOKS
+        grace += _BATCH_GRACE_PASSES * neighbors.size
     size = sources.size
     for lane in range(size):
         source = waiting[lane] = sources[lane]
         keys[source], states[source] = 0.0, _WAITING
         if rows is not None:
             rows[source, lane] = 0
-    counts[VISITS] = counts[_REPEATS] = scans = looks = 0
+    counts[VISITS] = counts[STEPS] = counts[REPEATS] = scans = looks = 0
     limit = 0.0
     while size:
         if rows is None and size <= _THIN:
-            size, scanned = _follow_threads(offsets, neighbors, weights, size, scratch)
+            size, scanned = _take_one_by_one(graph, size, scratch)
             scans += scanned
         count, least = _take_near(keys, waiting, size, limit, taken)
-        looks += size + _ROUND
+        looks += size + _ROUND_LOOKS
         size = kept = size - count
-        place, before = 0, counts[_REPEATS]
+        place, before = 0, counts[REPEATS]
         for vertex in taken[:count]:
             prefetch(neighbors, offsets[vertex])
             prefetch(weights, offsets[vertex])
             prefetch(weights, offsets[vertex] + BLOCK - 1)
         while place < count and not stop[0]:
-            place, staged = _stage(offsets, neighbors, weights, place, count, rows, scratch)
+            place, staged = _stage(graph, place, count, rows, scratch)
             scans += staged
             for head in scratch.heads[:staged]:
                 prefetch(keys, head)
@@ -166,29 +187,36 @@ def spread(
             else:
                 size = _relax_rows(rows, staged, size, scratch)
         scans += count
-        if stop[0] or scans + looks // 4 > patience * (scans - counts[_REPEATS]) + grace:
+        counts[STEPS] = scans + looks // _STEP_LOOKS
+        if stop[0] or counts[STEPS] > patience * (scans - counts[REPEATS]) + grace:
             for vertex in waiting[:size]:
                 history[counts[VISITS]] = vertex
                 counts[VISITS] += 1 if states[vertex] == _WAITING else 0
-            return -(scans + looks // 4)
-        waste = (counts[_REPEATS] - before) * repeat
-        if waste > kept + _ROUND:
-            window *= _NARROWER if waste < 4 * (kept + _ROUND) else _NARROWER**3
-        elif count and kept > 2 * count:
-            window *= _WIDER if kept < 16 * count else _WIDER**3
+            return False
+        window *= _window_factor((counts[REPEATS] - before) * repeat_looks, count, kept)
         limit = least + window
-    return scans + looks // 4
+    return True
 
 
 @compiled
-def _follow_threads(
-    offsets: Indices, neighbors: Indices, weights: Floats, size: int, scratch: Scratch
-) -> tuple[int, int]:
+def _window_factor(wasted_looks: int, taken: int, kept: int) -> float:
+    """Balance what a round's repeats wasted against what it cost to keep vertices waiting."""
+    waiting_looks = kept + _ROUND_LOOKS
+    if wasted_looks > waiting_looks:
+        return _NARROWER if wasted_looks < _FAR_TOO_WIDE * waiting_looks else _NARROWER**3
+    if taken and kept > _TOO_NARROW * taken:
+        return _WIDER if kept < _FAR_TOO_NARROW * taken else _WIDER**3
+    return 1.0
+
+
+@compiled
+def _take_one_by_one(graph: WeightedGraph, size: int, scratch: SteppingScratch) -> tuple[int, int]:
     """Take Dijkstra's own steps while few vertices wait, as along a path, where rounds are dear.
 
     Return how many wait then, and the steps taken.
     """
     keys, states, waiting, history = scratch.keys, scratch.states, scratch.waiting, scratch.history
+    offsets, neighbors, weights, _ = graph
     stride = 1 if weights.size == neighbors.size else 0
     visits, steps = scratch.counts[VISITS], 0
     while 0 < size <= _THIN and steps < _GRACE_STEPS:
@@ -202,7 +230,7 @@ def _follow_threads(
         waiting[at(nearest)] = waiting[at(size)]
         states[vertex], history[at(visits)] = _SCANNED, vertex
         visits += 1
-        arc = offsets[vertex] + 0
+        arc = signed(offsets[vertex])
         steps += offsets[vertex + 1] - arc + 1
         while arc < offsets[vertex + 1]:
             head, key = neighbors[at(arc)], keys[vertex] + weights[at(arc * stride)]
@@ -232,27 +260,21 @@ def _take_near(
 
 @compiled
 def _stage(
-    offsets: Indices,
-    neighbors: Indices,
-    weights: Floats,
-    place: int,
-    count: int,
-    rows: Lengths | None,
-    scratch: Scratch,
+    graph: WeightedGraph, place: int, count: int, rows: Lengths | None, scratch: SteppingScratch
 ) -> tuple[int, int]:
     """Join the lists of the taken vertices from `place` on. Return the next place, and the arcs.
 
-    They are copied in whole blocks, since a loop over each would end in a mispredicted branch. For
-    hops, `weights` is one block of ones.
+    They are copied in whole blocks, since a loop over each would end in a mispredicted branch.
     """
     keys, states, taken, history = scratch.keys, scratch.states, scratch.taken, scratch.history
     tails, heads, lengths = scratch.tails, scratch.heads, scratch.lengths
+    offsets, neighbors, weights, _ = graph
     stride = 1 if weights.size == neighbors.size else 0
     staged, visits, repeats = 0, scratch.counts[VISITS], 0
     while place < count and staged < STAGED:
         vertex = taken[at(place)]
         place += 1
-        first, last = offsets[vertex] + 0, offsets[vertex + 1] + 0
+        first, last = signed(offsets[vertex]), signed(offsets[vertex + 1])
         again = states[vertex] >> 1
         states[vertex], history[at(visits)] = _SCANNED, vertex
         visits += 1 - again
@@ -274,7 +296,7 @@ def _stage(
             if first >= last:
                 break
     scratch.counts[VISITS] = visits
-    scratch.counts[_REPEATS] += repeats
+    scratch.counts[REPEATS] += repeats
     return place, staged
 
 
@@ -300,7 +322,7 @@ def _relax(
 
 
 @compiled
-def _relax_rows(rows: Lengths, staged: int, size: int, scratch: Scratch) -> int:
+def _relax_rows(rows: Lengths, staged: int, size: int, scratch: SteppingScratch) -> int:
     keys, states, waiting = scratch.keys, scratch.states, scratch.waiting
     tails, heads, lengths = scratch.tails, scratch.heads, scratch.lengths
     for arc in range(staged):
@@ -321,6 +343,6 @@ def _fetch_row(rows: Lengths, vertex: int) -> None:
     row = rows[vertex]
     prefetch(row, 0)
     prefetch(row, LANES // 2)
-    if rows.itemsize > 4:
+    if rows.itemsize > 4:  # A row of floats is four cache lines.
         prefetch(row, LANES // 4)
         prefetch(row, 3 * LANES // 4)

@@ -1,4 +1,4 @@
-"""Weighted searches, `LANES` at a time: pick sources that lie close, search, read the rows.
+"""Weighted searches, `LANES` at a time, and the reading of their rows.
 
 `rows` has two spare rows: one for a batch's eccentricities, and last one that is all "unreached".
 """
@@ -13,23 +13,30 @@ from extdiam_igraph.engines.compiled.simd.distance_rows import (
     reached,
     store_row,
 )
-from extdiam_igraph.engines.compiled.simd.vectors import at
-from extdiam_igraph.engines.compiled.weights.stepping import VISITS, Scratch, spread
+from extdiam_igraph.engines.compiled.simd.vectors import at, signed
+from extdiam_igraph.engines.compiled.weights.stepping import (
+    GIVEN_UP,
+    STEPS,
+    VISITS,
+    SteppingScratch,
+    WeightedGraph,
+    delta_step,
+)
 from extdiam_igraph.graph.arrays import Floats, Indices, Lengths
 from extdiam_igraph.jit import compiled
+
+#: A batch that reached one vertex in this many is read out in the order of memory.
+_IN_ORDER_SHARE = 4
 
 
 @compiled
 def batch_each(
-    offsets: Indices,
-    neighbors: Indices,
-    weights: Floats,
-    window: float,
+    graph: WeightedGraph,
     sources: Indices,
     eccentricities: Floats,
     farthest: Floats,
     rows: Lengths,
-    scratch: Scratch,
+    scratch: SteppingScratch,
     stop: Indices,
 ) -> int:
     """What `search_each` does, for each run of `LANES` sources at once."""
@@ -38,16 +45,16 @@ def batch_each(
         if stop[0]:
             break
         batch = sources[first : first + LANES]
-        took = spread(offsets, neighbors, weights, window, batch, rows, scratch, stop)
-        steps += abs(took)
-        read_rows(rows, farthest[: farthest.size * (took > 0)], scratch, True)
+        finished = delta_step(graph, batch, rows, scratch, stop)
+        steps += scratch.counts[STEPS]
+        read_rows(rows, farthest if finished else farthest[:0], scratch, True)
         for lane in range(batch.size):
-            eccentricities[first + lane] = rows[farthest.size, lane] if took > 0 else -1.0
+            eccentricities[first + lane] = rows[farthest.size, lane] if finished else GIVEN_UP
     return steps
 
 
 @compiled
-def read_rows(rows: Lengths, farthest: Floats, scratch: Scratch, clear: bool) -> None:
+def read_rows(rows: Lengths, farthest: Floats, scratch: SteppingScratch, clear: bool) -> None:
     """Find the last batch's eccentricities, and if `clear`, make ready for the next.
 
     Unless it is empty, `farthest[v]` rises to the greatest distance from a source to `v`.
@@ -56,9 +63,9 @@ def read_rows(rows: Lengths, farthest: Floats, scratch: Scratch, clear: bool) ->
     n, visits = keys.size, scratch.counts[VISITS]
     unreached = load_row(rows, n + 1)
     reaches = reached(unreached, unreached)
-    in_order = visits * 4 > n
+    in_order = visits * _IN_ORDER_SHARE > n
     for place in range(n if in_order else visits):
-        vertex = at(place if in_order else history[place] + 0)
+        vertex = at(place if in_order else signed(history[place]))
         if not states[vertex]:
             continue
         distances = reached(load_row(rows, vertex), unreached)
@@ -81,46 +88,3 @@ def copy_rows(
         row, into = rows[at(vertices[place])], table[place, first_column:]
         for lane in range(count):
             into[lane] = row[lane] if row[lane] < none else -1
-
-
-@compiled
-def gather_neighbors(
-    offsets: Indices,
-    neighbors: Indices,
-    sources: Indices,
-    order: Indices,
-    places: Indices,
-    marks: Indices,
-    queue: Indices,
-) -> int:
-    """Fill `order` with the places of the distinct `sources`, so that each batch lies close.
-
-    A batch takes the sources that are fewest hops from its first, and looks at the graph at most
-    once to find them. `places` is -1 and `marks` is 0, on entry and on exit. Return the steps.
-    """
-    for place in range(sources.size):
-        places[sources[place]] = place
-    filled = steps = budget = 0
-    for seed in sources:
-        if places[seed] < 0:
-            continue
-        if filled % LANES == 0:
-            budget = steps + neighbors.size
-        end = min(sources.size, filled + LANES - filled % LANES)
-        queue[0], marks[seed] = seed, 1
-        head, tail = 0, 1
-        while head < tail and filled < end:
-            vertex = queue[at(head)]
-            head += 1
-            if places[vertex] >= 0:
-                order[filled], places[vertex] = places[vertex], -1
-                filled += 1
-            if steps < budget:
-                steps += offsets[vertex + 1] - offsets[vertex]
-                for arc in range(offsets[vertex], offsets[vertex + 1]):
-                    queue[at(tail)] = neighbor = neighbors[arc]
-                    tail += 1 - marks[neighbor]
-                    marks[neighbor] = 1
-        for place in range(tail):
-            marks[queue[place]] = 0
-    return steps

@@ -11,18 +11,23 @@ from typing import NamedTuple
 import numpy as np
 
 from extdiam_igraph.engines import costs
-from extdiam_igraph.engines.compiled.hops.searchers import cache_aligned, vertex_lists
 from extdiam_igraph.engines.compiled.simd.distance_rows import LANES
-from extdiam_igraph.engines.compiled.simd.vectors import BLOCK, STAGED
-from extdiam_igraph.engines.compiled.weights.dijkstra import dijkstra_each
-from extdiam_igraph.engines.compiled.weights.stepping import VISITS, Scratch, search_each, spread
-from extdiam_igraph.engines.compiled.weights.weighted_batches import (
-    batch_each,
-    gather_neighbors,
-    read_rows,
+from extdiam_igraph.engines.compiled.simd.vectors import BLOCK, STAGED, vertex_list
+from extdiam_igraph.engines.compiled.weights.dijkstra import HeapScratch, dijkstra_each
+from extdiam_igraph.engines.compiled.weights.stepping import (
+    GIVEN_UP,
+    REPEATS,
+    STEPS,
+    VISITS,
+    SteppingScratch,
+    WeightedGraph,
+    delta_step,
+    search_each,
 )
+from extdiam_igraph.engines.compiled.weights.weighted_batches import batch_each, read_rows
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Indices, Lengths
+from extdiam_igraph.runtime.aligned import aligned
 
 #: Scratch bytes for each vertex of a batch, at most.
 BATCH_BYTES = 8 * LANES + 26
@@ -30,10 +35,14 @@ BATCH_BYTES = 8 * LANES + 26
 _UNREACHED = 2**31
 #: The weights from which the first window is guessed.
 _SAMPLE = 128
+#: Up to this mean degree, the first window is a whole weight.
+_SHORT_LIST = 4
+#: Weights are tested this many at a time, so that the test needs no copy of them all.
+_TESTED_AT_ONCE = 1 << 16
 _NOTHING: Floats = np.empty(0)
 
 
-class Batch(NamedTuple):
+class BatchRows(NamedTuple):
     """`rows[v, i]` is the distance from the batch's source `i` to `v`, or else `unreached`."""
 
     rows: Lengths
@@ -52,17 +61,20 @@ class WeightSearcher:
     def __init__(self, forward: Adjacency, stop: Indices) -> None:
         self._n = n = forward.n
         self._weights = weights = np.ones(BLOCK) if forward.weights is None else forward.weights
-        self._lists, self._stop = forward.unsigned(), stop
-        sample = weights[:: 1 + weights.size // _SAMPLE]
-        sample = np.sort(sample[sample > 0])
-        typical = float(sample[sample.size // 2]) if sample.size else 1.0
-        self._graph = *self._lists, weights, typical * min(1, 4 * n / max(1, forward.arcs))
+        self._graph = WeightedGraph(*forward.unsigned(), weights, _first_window(forward, weights))
+        self._stop = stop
         keys, room = np.full(n, np.inf), STAGED + int(forward.degrees.max(initial=0)) + 2 * BLOCK
-        self._scratch = Scratch._make(
-            [
-                *(keys, keys.view(np.int64), np.zeros(n, np.uint8), *vertex_lists(3, n)),
-                *(np.zeros(2, np.int64), *vertex_lists(2, room), np.empty(room)),
-            ]
+        self._scratch = SteppingScratch(
+            keys=keys,
+            key_bits=keys.view(np.int64),
+            states=np.zeros(n, np.uint8),
+            waiting=vertex_list(n),
+            taken=vertex_list(n),
+            history=vertex_list(n),
+            counts=np.zeros(REPEATS + 1, np.int64),
+            tails=vertex_list(room),
+            heads=vertex_list(room),
+            lengths=np.empty(room),
         )
 
     def distances(self, source: int) -> tuple[Floats, int]:
@@ -72,23 +84,20 @@ class WeightSearcher:
     def eccentricities(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Floats, int]:
         """If `lanes` is above 1, each run of `LANES` sources shares a search."""
         sources = sources.astype(np.uint32)
-        reach, steps = np.full(sources.size, -1.0), 0
-        for attempt in (self._in_batches, self._in_rounds, self._on_a_heap)[lanes == 1 :]:
-            left = np.flatnonzero(reach < 0)
+        reach, steps = np.full(sources.size, GIVEN_UP), 0
+        attempts = [self._in_rounds, self._on_a_heap]
+        if lanes > 1:
+            attempts.insert(0, self._in_batches)
+        for attempt in attempts:
+            left = np.flatnonzero(reach == GIVEN_UP)
             if not left.size or self._stop[0]:
                 break
-            found = np.full(left.size, -1.0)
+            found = np.full(left.size, GIVEN_UP)
             steps += attempt(sources[left], found, farthest)
             reach[left] = found
         return reach, steps
 
-    def close_together(self, sources: Indices) -> tuple[Indices, int]:
-        """An order of the distinct `sources` in which each run of `LANES` makes a good batch."""
-        order, scratch = np.empty(sources.size, np.int64), self._scratch
-        working = self._places, scratch.states, scratch.waiting
-        return order, gather_neighbors(*self._lists, sources.astype(np.uint32), order, *working)
-
-    def batches(self, sources: Indices) -> Iterator[Batch]:
+    def batches(self, sources: Indices) -> Iterator[BatchRows]:
         """The rows of each run of `LANES` distinct sources. They last until the next is asked for.
 
         The searcher can do nothing else meanwhile.
@@ -97,33 +106,34 @@ class WeightSearcher:
         for batch in (sources[first : first + LANES] for first in range(0, sources.size, LANES)):
             while True:
                 rows = self._rows
-                took = spread(*self._graph, batch, rows, scratch, self._stop)
-                if took < 0 or self._lanes_are_wide_enough(rows):
+                finished = delta_step(self._graph, batch, rows, scratch, self._stop)
+                if not finished or self._lanes_are_wide_enough(rows):
                     break
                 read_rows(rows, _NOTHING, scratch, True)
-            steps = abs(took) * costs.WEIGHTED_BATCH_STEPS
+            steps = int(scratch.counts[STEPS]) * costs.WEIGHTED_BATCH_STEPS
             if self._stop[0]:
                 return
             try:
-                if took > 0:
+                if finished:
                     touched = scratch.history[: scratch.counts[VISITS]]
-                    yield Batch(rows[:-2], rows[-1, 0].item(), touched, steps)
+                    yield BatchRows(rows[:-2], rows[-1, 0].item(), touched, steps)
             finally:
                 read_rows(rows, _NOTHING, scratch, True)
-            if took < 0:
+            if not finished:
                 yield self._row_by_row(batch, steps)
 
-    def _row_by_row(self, sources: Indices, steps: int) -> Batch:
+    def _row_by_row(self, sources: Indices, steps: int) -> BatchRows:
         rows = np.full((self._n, LANES), np.inf)
         for lane, source in enumerate(sources):
             row, took = self.distances(source)
             np.copyto(rows[:, lane], row, where=row >= 0)
             steps += took
-        return Batch(rows, np.inf, np.flatnonzero(rows.min(axis=1) < np.inf).astype("u4"), steps)
+        touched = np.flatnonzero(rows.min(axis=1) < np.inf).astype(np.uint32)
+        return BatchRows(rows, np.inf, touched, steps)
 
     def _in_batches(self, sources: Indices, reach: Floats, farthest: Floats) -> int:
         rows = self._rows
-        steps = batch_each(*self._graph, sources, reach, farthest, rows, self._scratch, self._stop)
+        steps = batch_each(self._graph, sources, reach, farthest, rows, self._scratch, self._stop)
         steps *= costs.WEIGHTED_BATCH_STEPS
         if rows.dtype == np.float64 or self._fits(reach.max()):
             return steps
@@ -131,14 +141,20 @@ class WeightSearcher:
 
     def _in_rounds(self, sources: Indices, reach: Floats, farthest: Floats) -> int:
         bits = farthest.view(np.int64)
-        return search_each(*self._graph, sources, reach, bits, self._scratch, self._stop)
+        return search_each(self._graph, sources, reach, bits, self._scratch, self._stop)
 
     def _on_a_heap(self, sources: Indices, reach: Floats, farthest: Floats) -> int:
-        n, scratch = self._n, self._scratch
-        heap = np.full(n, -1.0), np.empty(n + 1), scratch.waiting, scratch.taken, scratch.history
-        arcs = self._lists[1].size
-        graph = *self._lists, self._weights if self._weights.size == arcs else np.ones(arcs)
-        steps = dijkstra_each(*graph, sources, reach, farthest, *heap, self._stop)
+        graph, lists = self._graph, self._scratch
+        if graph.weights.size != graph.neighbors.size:
+            graph = graph._replace(weights=np.ones(graph.neighbors.size))
+        scratch = HeapScratch(
+            distances=np.full(self._n, -1.0),
+            keys=np.empty(self._n + 1),
+            heap=lists.waiting,
+            places=lists.taken,
+            settled=lists.history,
+        )
+        steps = dijkstra_each(graph, sources, reach, farthest, scratch, self._stop)
         return steps * costs.HEAP_STEPS
 
     def _lanes_are_wide_enough(self, rows: Lengths) -> bool:
@@ -156,7 +172,7 @@ class WeightSearcher:
         if longest + self._heaviest < _UNREACHED:
             return True
         del self._rows
-        self._rows = cache_aligned(self._n + 2, LANES, np.float64, np.inf)
+        self._rows = aligned((self._n + 2, LANES), np.float64, np.inf)
         return False
 
     @cached_property
@@ -165,11 +181,15 @@ class WeightSearcher:
 
     @cached_property
     def _rows(self) -> Lengths:
-        blocks = np.array_split(self._weights, 1 + self._weights.size // 65536)
+        blocks = np.array_split(self._weights, 1 + self._weights.size // _TESTED_AT_ONCE)
         if self._heaviest < _UNREACHED and all((b == b.round()).all() for b in blocks):
-            return cache_aligned(self._n + 2, LANES, np.uint32, _UNREACHED)
-        return cache_aligned(self._n + 2, LANES, np.float64, np.inf)
+            return aligned((self._n + 2, LANES), np.uint32, _UNREACHED)
+        return aligned((self._n + 2, LANES), np.float64, np.inf)
 
-    @cached_property
-    def _places(self) -> Indices:
-        return np.full(self._n, -1, np.int32)
+
+def _first_window(forward: Adjacency, weights: Floats) -> float:
+    """The median weight, and less where lists are long, since a search then follows light arcs."""
+    sample = weights[:: 1 + weights.size // _SAMPLE]
+    sample = np.sort(sample[sample > 0])
+    typical = float(sample[sample.size // 2]) if sample.size else 1.0
+    return typical * min(1, _SHORT_LIST * forward.n / max(1, forward.arcs))
