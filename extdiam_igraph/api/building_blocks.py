@@ -32,7 +32,7 @@ _SMALLEST_PRIME = 4
 
 
 class _First(int):
-    """Position 0, also where vertices go by id."""
+    """The default `start`. It equals 0, yet means the first vertex even where 0 is an id."""
 
 
 _FIRST = _First(0)
@@ -149,7 +149,7 @@ def extremities(g: GraphLike, *, ids: bool | None = None) -> list[Any]:
     [0, 5]
     """
     adjacency, naming = _opened(g, ids)
-    pieces = _Components(adjacency)
+    pieces = _ComponentRanges(adjacency)
     found = [pieces.least_vertices[pieces.sizes < _SMALLEST_PRIME]]
     for vertices, component in pieces.largest_first(_SMALLEST_PRIME):
         modules = maximal_strong_modules(component)
@@ -182,7 +182,9 @@ def hyperbolicity_bound(g: GraphLike) -> int:
     4
     """
     bound = 0
-    for _, component in _Components(as_prepared(g)._adjacency()).largest_first(_SMALLEST_PRIME):
+    for _, component in _ComponentRanges(as_prepared(g)._adjacency()).largest_first(
+        _SMALLEST_PRIME
+    ):
         # Hyperbolicity is at most half the diameter, rounded down; later components are no larger.
         if (component.n - 1) // 2 <= bound:
             break
@@ -218,7 +220,7 @@ class StructureReport(ComponentShape):
 def describe_structure(g: GraphLike, most_extremities: int = EXTREMITY_CAP) -> StructureReport:
     """What `extdiam inspect` says about structure, in a bounded number of near-linear passes."""
     adjacency = as_prepared(g)._adjacency()
-    _, largest = next(_Components(adjacency).largest_first(1), (None, adjacency))
+    _, largest = next(_ComponentRanges(adjacency).largest_first(1), (None, adjacency))
     shape = _describe_component(largest, most_extremities)
     return StructureReport(**vars(shape), chordal=is_chordal(adjacency))
 
@@ -243,7 +245,7 @@ def _quotient_searcher(component: Adjacency, modules: Modules) -> PlainSearcher:
     return PlainSearcher(component if is_prime else component.induced(modules.representatives()))
 
 
-class _Components:
+class _ComponentRanges:
     """The components as ranges of one renumbered graph, so that each costs only its own size."""
 
     def __init__(self, adjacency: Adjacency) -> None:

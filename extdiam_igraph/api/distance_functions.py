@@ -8,9 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from extdiam_igraph.graph.foreign import GraphLike
 from extdiam_igraph.measures.distribution import Distribution
-from extdiam_igraph.run.all_sources import surveying
+from extdiam_igraph.methods.state import Goal
+from extdiam_igraph.run.all_sources import mean_distance
 from extdiam_igraph.run.component import request_for
+from extdiam_igraph.run.distance_sums import distance_sums
+from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.settings import Settings
+from extdiam_igraph.run.solver import solving
 from extdiam_igraph.run.tiny_graphs import igraph_will_do
 from extdiam_igraph.runtime.progress import SourceProgress
 from extdiam_igraph.runtime.threads import Cluster
@@ -104,10 +108,10 @@ def average_path_length(
     request = request_for(g, settings)
     if request.graph._native is not None and weights is None and igraph_will_do(request):
         return float(request.graph._native.average_path_length(bool(directed), bool(unconn)))
-    with surveying(request, None) as survey:
-        if not unconn and not survey.solver.is_connected():
-            return math.inf
-        return survey.mean(survey.count_all(with_histogram=False))
+    if not unconn and not _is_connected(request):
+        return math.inf
+    found = distance_sums(request)
+    return mean_distance(found.reached, found.sums, request.weights)
 
 
 def path_length_hist(
@@ -136,3 +140,8 @@ def path_length_hist(
         hist.add(hops, pairs)
     hist.unconnected = found.unconnected_pairs
     return hist
+
+
+def _is_connected(request: Request) -> bool:
+    with solving(request, Goal.DIAMETER) as solver:
+        return solver.is_connected()

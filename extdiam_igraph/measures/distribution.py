@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -19,7 +18,7 @@ from extdiam_igraph.measures.histogram import BARS, Bin, histogram
 from extdiam_igraph.measures.interval import relative_margins
 from extdiam_igraph.measures.measured import Column, Measured, Summary
 from extdiam_igraph.measures.wording import Outline, Row, counted, graph_text, number, short
-from extdiam_igraph.run.all_sources import surveying
+from extdiam_igraph.run.all_sources import counting_distances, mean_distance
 from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.settings import Settings, check_count
 
@@ -72,13 +71,13 @@ class Distribution(Measured):
         settings, n = request.settings, request.graph.vcount()
         wanted = min(n, settings.samples or n)
         is_drawn = wanted < n or (settings.time_limit is not None and n > 0)
-        report = partial(request.listener.searches, not is_drawn)
-        with surveying(request, settings.samples, report) as survey:
+        with counting_distances(request) as counter:
             if is_drawn:
-                tally = survey.count_drawn(wanted, settings.seed)
+                tally = counter.count_drawn(wanted, settings.seed)
             else:
-                tally = survey.count_all(with_histogram=True)
-        sources, mean = tally.sources.size if is_drawn else n, survey.mean(tally)
+                tally = counter.count_all(with_histogram=True)
+        sources = tally.sources.size if is_drawn else n
+        mean = mean_distance(tally.reached, tally.sums, request.weights)
         return cls(
             mean=mean,
             mean_interval=None
@@ -93,7 +92,7 @@ class Distribution(Measured):
             mode=request.mode,
             weighted=request.weights is not None,
             timed_out=sources < wanted,
-            engine=survey.engine.name,
+            engine=counter.engine.name,
             seconds=time.perf_counter() - request.started,
             _within=tally.histogram.pairs.cumsum(),
         )

@@ -3,12 +3,14 @@
 import textwrap
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from extdiam_igraph.measures.histogram import Bin
+from extdiam_igraph.graph.arrays import Ints, Lengths
+from extdiam_igraph.measures.histogram import Bin, histogram
 
 BLUE, ORANGE, GREY = "#3b75af", "#e1812c", "#b4b9bf"
 BINS = 60
@@ -47,6 +49,25 @@ def draw_bars(axes: Axes, bins: Sequence[Bin], colour: str, name: str | None = N
     axes.bar(middles, sizes, 0.9 * width, color=colour, label=name)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, min_n_ticks=1))
     axes.xaxis.set_major_formatter(FuncFormatter(tick))
+
+
+def draw_vertices(axes: Axes, values: Lengths, component: Ints) -> None:
+    """A histogram of a value for each vertex, with the largest component set apart."""
+    bins = histogram(values, BINS)
+    counts = [each.size for each in bins]
+    if component.any():
+        main = histogram(values, BINS, (component == 0).astype(np.int64))
+        draw_bars(axes, bins, GREY, "islands")
+        draw_bars(axes, main, BLUE, "largest")
+        legend_above(axes)
+    else:
+        draw_bars(axes, bins, BLUE)
+    if max(counts) > WIDE_RANGE * min(filter(None, counts)):
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=0.7)  # Below 1, so that a single vertex shows.
+    else:
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    finish_y_axis(axes, "vertices")
 
 
 def finish_y_axis(axes: Axes, name: str) -> None:

@@ -9,6 +9,10 @@ from extdiam_igraph.graph.arrays import Indices, Lengths
 
 #: The most rows of a histogram in a terminal or a notebook.
 BARS = 20
+#: The bins span at least this share of the values, so that their edges differ when printed.
+_FINEST_SHARE = 1e-6
+#: Stands in for a span of 0, which has no logarithm.
+_TINY = 1e-300
 
 
 class Bin(NamedTuple):
@@ -28,7 +32,7 @@ def histogram(values: Lengths, most_bins: int, counts: Indices | None = None) ->
         return []
     least, most = values.min().item(), values.max().item()
     whole = values.dtype.kind != "f" or (most < 2**53 and bool((values == values.round()).all()))
-    rough = max(most - least, most * 1e-6, 1e-300) / (most_bins - 1)
+    rough = max(most - least, most * _FINEST_SHARE, _TINY) / (most_bins - 1)
     exponent = math.floor(math.log10(max(rough, 1) if whole else rough))
     step = next(step for step in (1, 2, 5, 10) if step * 10.0**exponent >= rough)
 

@@ -6,8 +6,12 @@ import numpy as np
 
 from extdiam_igraph.engines.tally import Histogram, Tally
 
-#: Student's t at 97.5%, for 1 to 4 degrees of freedom, and the normal distribution's.
-_FEW_DEGREES, _NORMAL = (12.706, 4.303, 3.182, 2.776), 1.96
+#: Student's t at 97.5%, for 1 to 4 degrees of freedom.
+_FEW_DEGREES = (12.706, 4.303, 3.182, 2.776)
+#: The normal distribution's, which it tends to.
+_NORMAL = 1.96
+#: A sample that is worth fewer sources rounds to one, which leaves no degree of freedom.
+_FEWEST_SOURCES = 1.5
 
 
 def relative_margins(tally: Tally, vertices: int, mean: float) -> tuple[float, float]:
@@ -20,7 +24,7 @@ def relative_margins(tally: Tally, vertices: int, mean: float) -> tuple[float, f
     """
     shares = tally.reached / tally.reached.sum()
     effective = 1 / float(shares @ shares)
-    if effective < 1.5:
+    if effective < _FEWEST_SOURCES:
         return math.inf, math.inf
     deviation = float(np.linalg.norm(tally.sums / tally.sums.sum() - shares))
     unseen = effective / (effective - 1) * (1 - shares.size / vertices)

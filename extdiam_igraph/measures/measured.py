@@ -57,12 +57,13 @@ class Measured(ABC):
         @property
         def exact(self) -> bool: ...
         @property
+        def timed_out(self) -> bool: ...
+        @property
         def outside_ids(self) -> pa.Array: ...
 
     edges: int
     mode: str
     weighted: bool
-    timed_out: bool
     engine: str
 
     @classmethod

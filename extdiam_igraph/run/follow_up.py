@@ -27,11 +27,8 @@ class FollowUp:
 
     def __call__(self, whole: Part, components: Components, method: str) -> None:
         settle(whole, components, method)
-        if (
-            whole.goal is Goal.ECCENTRICITY
-            or not whole.n
-            or not (self.each_component or self.center)
-        ):
+        asks_more = self.each_component or self.center
+        if not asks_more or whole.goal is Goal.ECCENTRICITY or not whole.n:
             return
         in_largest = components.labels() == 0
         if self.each_component:

@@ -16,6 +16,9 @@ from extdiam_igraph.graph.prepared import PreparedGraph
 
 #: This many ids show whether text ids are numerals.
 _SAMPLE = 1000
+#: Fewer ids are read one by one, since Arrow's `take` is slow to import.
+_FEW_IDS = 1000
+#: In place of a position, for an id that several vertices have.
 _SHARED = -1
 
 
@@ -36,7 +39,7 @@ class Naming:
         if self._labels is None:
             return plain_list(places)
         if is_arrow_column(self._labels):
-            if places.size < _SAMPLE:  # Arrow's `take` is slow to import.
+            if places.size < _FEW_IDS:
                 return [self._labels[place].as_py() for place in places.tolist()]
             return plain_list(self._labels.take(places))
         return [self._listed[place] for place in places.tolist()]
@@ -180,7 +183,11 @@ class Naming:
 
     @cached_property
     def _texts(self) -> dict[Any, int]:
-        return {text: place for place, text in [*enumerate(self._read_ids().to_pylist())][::-1]}
+        """The first position of each id, as it reads in a table."""
+        places: dict[Any, int] = {}
+        for place, text in enumerate(self._read_ids().to_pylist()):
+            places.setdefault(text, place)
+        return places
 
     def _checked(self, index: int) -> int:
         if not 0 <= index < self._n:

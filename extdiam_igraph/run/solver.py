@@ -47,6 +47,7 @@ class Solver:
         self._start_on(self._compiled() if self._allowance is None else self._igraph())
 
     def solve(self, plan: Callable[[Part, Components, str], None] = settle) -> None:
+        """Carry out `plan`. If it outgrows this engine, go on with its bounds on the next."""
         outgrown = True
         try:
             with suppress(Outgrown):
@@ -84,7 +85,7 @@ class Solver:
     def diametral_pair(self) -> tuple[int, int]:
         """Two vertices as far apart as the diameter's lower bound. It may take a few searches."""
         whole, run = self.whole, self.run
-        start, slack = int(whole.lower.argmax()), _SLACK * run.inexact
+        start, slack = int(whole.lower.argmax()), _SLACK if run.inexact else 0
         if run.witness is None or run.witness_distance < whole.lower[start] * (1 - slack):
             run.workers.check_clock()
             with self.on_this_engine():
@@ -122,7 +123,7 @@ class Solver:
     def _met(self, goal: Goal) -> float:
         """The ratio within which the float bounds on `goal` have met."""
         is_proved = goal is self.run.goal and not self.run.tolerance
-        return 1 + max(_SLACK, self._drift * is_proved)
+        return 1 + (max(_SLACK, self._drift) if is_proved else _SLACK)
 
     def _first_allowance(self) -> Allowance | None:
         request = self._request
@@ -157,6 +158,7 @@ class Solver:
         lazy = not searches_many or request.settings.time_limit is not None
         layout = request.graph._layout(request.mode, request.weights, lazy=lazy)
         if not layout.is_local:
+            # The seconds of searching after which renumbering for the cache would have paid.
             patience = costs.searches_worth_renumbering(layout.forward.n, layout.forward.arcs)
             if request.settings.time_limit is not None and request.settings.time_limit < patience:
                 patience = math.inf
@@ -178,7 +180,7 @@ class Solver:
                 most = np.minimum(others * weights.heaviest, weights.total)
             if engine.name == "compiled":
                 most[1:] = np.minimum(
-                    most[1:], _totals(engine.adjacency, self.components.starts[1:])
+                    most[1:], _total_weights(engine.adjacency, self.components.starts[1:])
                 )
             upper = self.components.spread(most * (1 + TIE) if weights.inexact else most)
             lower = np.zeros_like(upper)
@@ -230,7 +232,7 @@ class Solver:
                 )
 
 
-def _totals(graph: Adjacency, starts: Indices) -> Lengths:
+def _total_weights(graph: Adjacency, starts: Indices) -> Lengths:
     """The weight of all arcs in each range of vertices. It spares most islands their searches."""
     assert graph.weights is not None
     arcs = graph.offsets[starts]

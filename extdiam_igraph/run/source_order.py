@@ -106,12 +106,14 @@ class Leaves:
 
     def tally(self, searched: Tally, scale: float, in_hops: bool) -> Tally:
         """What the leaves add, beyond the hops that were counted with their parents' searches."""
+        done = np.isin(self.parents, searched.sources)  # All, unless the time limit passed.
         order = searched.sources.argsort()
-        places = order[searched.sources.searchsorted(self.parents, sorter=order)]
+        places = order[searched.sources.searchsorted(self.parents[done], sorter=order)]
         reached = searched.reached[places]
-        sums = searched.sums[places] + self.lengths * scale * (reached - 1)
-        mended = Histogram.of_hops(np.array([0, 1, -1]) * self.vertices.size)
-        return Tally(self.vertices, reached, sums, mended if in_hops else EMPTY)
+        sums = searched.sums[places] + self.lengths[done] * scale * (reached - 1)
+        # Each leaf was counted as two hops from itself, and not as one hop from its parent.
+        mended = Histogram.of_hops(np.array([0, 1, -1]) * places.size)
+        return Tally(self.vertices[done], reached, sums, mended if in_hops else EMPTY)
 
 
 NO_LEAVES = Leaves(EMPTY.bins, EMPTY.bins, np.empty(0))

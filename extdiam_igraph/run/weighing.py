@@ -36,12 +36,15 @@ def _checked(graph: PreparedGraph, weights: Any, default: float | None) -> Weigh
 
 def _checked_once(graph: PreparedGraph, weights: list[Any], default: float | None) -> Weights:
     """Seeing that a list has not changed takes far less time than converting it."""
-    kept = graph._checked
-    with suppress(TypeError, ValueError):  # It now holds something that cannot be compared.
-        if kept is not None and type(default) is type(kept[0][1]) and kept[0] == (weights, default):
-            return kept[1]
-    kept = graph._checked = (weights.copy(), default), _checked(graph, weights, default)
-    return kept[1]
+    if graph._checked is not None:
+        (old_weights, old_default), checked = graph._checked
+        same_default = type(default) is type(old_default) and default == old_default
+        with suppress(TypeError, ValueError):  # The list now holds what cannot be compared.
+            if same_default and weights == old_weights:
+                return checked
+    checked = _checked(graph, weights, default)
+    graph._checked = (weights.copy(), default), checked
+    return checked
 
 
 def _by_function(graph: PreparedGraph, weigh: Callable[..., Any]) -> tuple[PreparedGraph, Any]:

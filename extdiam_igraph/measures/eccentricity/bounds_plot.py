@@ -1,23 +1,19 @@
 """A picture of eccentricities, and of how their bounds closed."""
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from extdiam_igraph.graph.arrays import Ints, Lengths
 from extdiam_igraph.measures.drawing import (
-    BINS,
     BLUE,
-    GREY,
     ORANGE,
     WIDE_RANGE,
-    draw_bars,
+    draw_vertices,
     finish_y_axis,
     legend_above,
     tick,
 )
-from extdiam_igraph.measures.histogram import histogram
 from extdiam_igraph.runtime.progress import Progress
 
 
@@ -32,31 +28,13 @@ def draw_bounds(
 ) -> None:
     axes = figure.subplot_mosaic([["spread", "diameter"], ["spread", "open"]])
     axes["open"].sharex(axes["diameter"])
-    _draw_distribution(axes["spread"], lower, component)
+    draw_vertices(axes["spread"], lower, component)
     axes["spread"].set_title("Eccentricities" if exact else "Lower bounds on eccentricities")
     axes["spread"].set_xlabel(unit)
     # The lines start at the moment when nothing was known. Its upper bound is off the chart.
     unknown = Progress(0, 0, lower.size, 0, max(1, 3 * history[0].diameter_upper))
     _draw_diameter_bounds(axes["diameter"], [unknown, *history], is_whole=lower.dtype.kind != "f")
     _draw_open_vertices(axes["open"], [unknown, *history])
-
-
-def _draw_distribution(axes: Axes, lower: Lengths, component: Ints) -> None:
-    bins = histogram(lower, BINS)
-    counts = [each.size for each in bins]
-    if component.any():
-        main = histogram(lower, BINS, (component == 0).astype(np.int64))
-        draw_bars(axes, bins, GREY, "islands")
-        draw_bars(axes, main, BLUE, "largest")
-        legend_above(axes)
-    else:
-        draw_bars(axes, bins, BLUE)
-    if max(counts) > WIDE_RANGE * min(filter(None, counts)):
-        axes.set_yscale("log")
-        axes.set_ylim(bottom=0.7)
-    else:
-        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    finish_y_axis(axes, "vertices")
 
 
 def _draw_diameter_bounds(axes: Axes, history: list[Progress], *, is_whole: bool) -> None:

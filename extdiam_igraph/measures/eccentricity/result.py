@@ -5,18 +5,25 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from extdiam_igraph.engines.base import Components, in_original_order
-from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.components.subgraph import Scope
-from extdiam_igraph.graph.foreign import GraphLike, is_igraph, is_networkx
+from extdiam_igraph.graph.foreign import GraphLike
 from extdiam_igraph.graph.weights import tied_with
-from extdiam_igraph.measures import notebook
+from extdiam_igraph.measures import notebook, vertex_columns
+from extdiam_igraph.measures.assignment import check_assignable, set_attribute
 from extdiam_igraph.measures.eccentricity import description
+from extdiam_igraph.measures.eccentricity.by_component import (
+    Bounds,
+    ComponentSummary,
+    Vertices,
+    component_table,
+    proved,
+)
 from extdiam_igraph.measures.eccentricity.united import own_outlines
 from extdiam_igraph.measures.histogram import BARS, Bin, histogram
 from extdiam_igraph.measures.measured import Column, Measured, Summary
@@ -35,38 +42,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from matplotlib.figure import Figure
 
-Bounds: TypeAlias = tuple[float, float]
-#: An array of positions, or with `ids=True` a list of ids. None where the bounds do not tell.
-Vertices: TypeAlias = Any
 _ALL = slice(None)
-
-
-@dataclass(frozen=True)
-class ComponentSummary:
-    """The size of one component, and its extremes, each None where not proved."""
-
-    vertices: int
-    diameter_bounds: Bounds
-    radius_bounds: Bounds
-    _center: Indices | None = field(compare=False, repr=False)
-    _periphery: Indices | None = field(compare=False, repr=False)
-    _naming: Naming = field(compare=False, repr=False)
-
-    @property
-    def center(self) -> Vertices:
-        return self._naming.named(self._center)
-
-    @property
-    def periphery(self) -> Vertices:
-        return self._naming.named(self._periphery)
-
-    @property
-    def diameter(self) -> float | None:
-        return _proved(self.diameter_bounds)
-
-    @property
-    def radius(self) -> float | None:
-        return _proved(self.radius_bounds)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -201,19 +177,12 @@ class Result(Measured):
     @cached_property
     def ids(self) -> pa.Array:
         """The id of each vertex: its name if it has one, else its index."""
-        if self._scope.kept is None:
-            return self._whole_ids
-        from extdiam_igraph.graph.columns import as_arrow
-
-        return self._whole_ids.take(as_arrow(self._scope.kept))
+        return vertex_columns.ids_inside(self._scope, self._whole_ids)
 
     @property
     def outside_ids(self) -> pa.Array:
         """The ids of the vertices that `component` left out."""
-        from extdiam_igraph.graph.columns import as_arrow
-
-        outside = np.delete(np.arange(self.graph_vertices), self.indices)
-        return self._whole_ids.take(as_arrow(outside)) if outside.size else self._whole_ids[:0]
+        return vertex_columns.ids_outside(self._scope, self._whole_ids)
 
     @cached_property
     def diameter_bounds(self) -> Bounds | None:
@@ -227,11 +196,11 @@ class Result(Measured):
 
     @property
     def diameter(self) -> float | None:
-        return _proved(self.diameter_bounds)
+        return proved(self.diameter_bounds)
 
     @property
     def radius(self) -> float | None:
-        return _proved(self.radius_bounds)
+        return proved(self.radius_bounds)
 
     @cached_property
     def exact(self) -> bool:
@@ -279,26 +248,7 @@ class Result(Measured):
 
         The columns are `component`, `vertices`, `diameter` and `radius`.
         """
-        import pyarrow as pa
-
-        from extdiam_igraph.graph.columns import as_arrow
-
-        parts = self._components
-        order = _ALL if parts.order is None else parts.order
-        columns = {
-            "component": as_arrow(np.arange(parts.count, dtype=np.int32)),
-            "vertices": as_arrow(parts.sizes.astype(np.int64)),
-        }
-        for name, extreme in ("diameter", np.maximum), ("radius", np.minimum):
-            least, most = (
-                extreme.reduceat(bounds[order], parts.starts[:-1])
-                for bounds in (self._lower, self._upper)
-            )
-            values = as_arrow(least.astype(np.int64) if least.dtype == np.int32 else least)
-            proved = pa.py_buffer(np.packbits(least == most, bitorder="little"))
-            buffers = [proved, values.buffers()[1]]
-            columns[name] = pa.Array.from_buffers(values.type, len(values), buffers)
-        return pa.Table.from_arrays(list(columns.values()), names=list(columns))
+        return component_table(self._components, self._lower, self._upper)
 
     def to_arrow(self) -> pa.Table:
         """The columns `id`, `eccentricity` (equal to `lower`), `lower`, `upper`, `component`."""
@@ -316,17 +266,11 @@ class Result(Measured):
         Estimates also set `name_lower` and `name_upper`; exact values remove those. Vertices
         outside the component asked for get None.
         """
-        if not (is_igraph(g) or is_networkx(g)):
-            raise InputError("assign needs an igraph or NetworkX graph. For a table, use to_arrow.")
-        count = g.vcount() if is_igraph(g) else len(g)
-        if count != self.graph_vertices:
-            raise InputError(
-                f"This result is for {self.graph_vertices:,} vertices, and the graph has {count:,}."
-            )
+        check_assignable(g, self.graph_vertices)
         estimated = not np.array_equal(self.lower, self.upper)
-        _set_attribute(g, name, self._listed(self.lower))
-        _set_attribute(g, f"{name}_lower", self._listed(self.lower) if estimated else None)
-        _set_attribute(g, f"{name}_upper", self._listed(self.upper) if estimated else None)
+        set_attribute(g, name, self._listed(self.lower))
+        set_attribute(g, f"{name}_lower", self._listed(self.lower) if estimated else None)
+        set_attribute(g, f"{name}_upper", self._listed(self.upper) if estimated else None)
 
     def findings(self) -> dict[str, Any]:
         largest = self.largest_component
@@ -458,8 +402,8 @@ class Result(Measured):
         lower, upper = self._lower[members], self._upper[members]
         diameter = lower.max().item(), upper.max().item()
         radius = lower.min().item(), upper.min().item()
-        center = self._attaining(_proved(radius), self._upper, self._lower, members)
-        periphery = self._attaining(_proved(diameter), self._lower, self._upper, members)
+        center = self._attaining(proved(radius), self._upper, self._lower, members)
+        periphery = self._attaining(proved(diameter), self._lower, self._upper, members)
         return ComponentSummary(lower.size, diameter, radius, center, periphery, self._naming)
 
     def _attaining(
@@ -485,22 +429,3 @@ def _column(extreme: str) -> Column:
         return "none" if bounds is None else span(bounds)
 
     return Column(extreme, 9, cell)
-
-
-def _proved(bounds: Bounds | None) -> float | None:
-    return bounds[0] if bounds is not None and bounds[0] == bounds[1] else None
-
-
-def _set_attribute(g: Any, name: str, values: list[Any] | None) -> None:
-    """Set a vertex attribute, or remove it if `values` is None."""
-    if is_igraph(g):
-        if values is not None:
-            g.vs[name] = values
-        elif name in g.vertex_attributes():
-            del g.vs[name]
-    elif values is not None:
-        for (_, data), value in zip(g.nodes(data=True), values, strict=True):
-            data[name] = value
-    else:
-        for _, data in g.nodes(data=True):
-            data.pop(name, None)

@@ -1,0 +1,38 @@
+"""Arrow columns for the tables of results. Arrow is imported only once a table is asked for."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from extdiam_igraph.graph.arrays import Lengths, Mask
+from extdiam_igraph.graph.components.subgraph import Scope
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+def ids_inside(scope: Scope, whole_ids: pa.Array) -> pa.Array:
+    from extdiam_igraph.graph.columns import as_arrow
+
+    return whole_ids if scope.kept is None else whole_ids.take(as_arrow(scope.kept))
+
+
+def ids_outside(scope: Scope, whole_ids: pa.Array) -> pa.Array:
+    from extdiam_igraph.graph.columns import as_arrow
+
+    if scope.kept is None:
+        return whole_ids[:0]
+    return whole_ids.take(as_arrow(np.delete(np.arange(scope.whole_count), scope.kept)))
+
+
+def with_nulls(values: Lengths, valid: Mask) -> pa.Array:
+    """Built from buffers, since `pa.array` would import pandas."""
+    import pyarrow as pa
+
+    from extdiam_igraph.graph.columns import as_arrow
+
+    column = as_arrow(values)
+    buffers = [pa.py_buffer(np.packbits(valid, bitorder="little")), column.buffers()[1]]
+    return pa.Array.from_buffers(column.type, len(column), buffers)

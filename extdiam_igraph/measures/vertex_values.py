@@ -1,0 +1,199 @@
+"""The result of any measure that gives each vertex a number: its table, summary and picture."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths, Mask
+from extdiam_igraph.graph.components.subgraph import Scope
+from extdiam_igraph.measures import vertex_columns
+from extdiam_igraph.measures.histogram import BARS, Bin, histogram
+from extdiam_igraph.measures.measured import Column, Measured, Summary
+from extdiam_igraph.measures.wording import (
+    SAMPLE_IDS,
+    Row,
+    counted,
+    graph_text,
+    jsonable,
+    label,
+    short,
+)
+from extdiam_igraph.run.distance_sums import DistanceSums
+from extdiam_igraph.run.request import Request
+from extdiam_igraph.run.selection import Naming
+from extdiam_igraph.run.settings import Settings
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VertexValues(Measured):
+    """A subclass names its columns in `PROPERTIES`, and has `compute` return `holding(...)`."""
+
+    ESTIMATES: ClassVar[str] = "incomplete"
+    #: What the summary calls the vertices of highest value.
+    HIGHEST: ClassVar[str] = "Highest"
+
+    goal: str
+    #: The columns of the table. The first is the measure's own. NaN is shown as null.
+    values: Mapping[str, Lengths]
+    #: Figures of the whole graph, by their keys in the outline.
+    totals: Mapping[str, float | None]
+    known: Mask
+    component: Ints
+    edges: int
+    mode: str
+    weighted: bool
+    engine: str
+    _scope: Scope
+    _naming: Naming
+
+    @classmethod
+    def holding(
+        cls,
+        request: Request,
+        found: DistanceSums,
+        values: Mapping[str, Lengths],
+        totals: Mapping[str, float | None] | None = None,
+    ) -> Self:
+        """The result whose `values` and `totals` were worked out from `found`."""
+        return cls(
+            goal=request.settings.goal,
+            values=values,
+            totals=totals or {},
+            known=found.known,
+            component=found.component,
+            edges=request.graph.ecount(),
+            mode=request.mode,
+            weighted=request.weights is not None,
+            engine=found.engine,
+            _scope=request.scope,
+            _naming=request.naming,
+        )
+
+    @property
+    def vertices(self) -> int:
+        return self.component.size
+
+    @property
+    def graph_vertices(self) -> int:
+        return self._scope.whole_count
+
+    @property
+    def scope(self) -> str:
+        return self._scope.name
+
+    @property
+    def outside_ids(self) -> pa.Array:
+        return vertex_columns.ids_outside(self._scope, self._scope.read_whole_ids())
+
+    @cached_property
+    def exact(self) -> bool:
+        return bool(self.known.all())
+
+    @property
+    def timed_out(self) -> bool:
+        return not self.exact
+
+    def contenders(self) -> Mask:
+        """The vertices among which the highest are named."""
+        return self.known & ~np.isnan(self._own)
+
+    def findings(self) -> dict[str, Any]:
+        components = int(self.component.max(initial=-1)) + 1
+        return {"components": components, **self.totals, "goal": self.goal}
+
+    def details(self) -> dict[str, Any]:
+        highest = self._highest()
+        ids = self._naming.ids_of(self._scope.positions(highest))
+        named = zip(map(jsonable, ids), map(jsonable, self._own[highest].tolist()), strict=True)
+        return self.outline() | {
+            _key(self.HIGHEST): [{"id": vertex, self._name: value} for vertex, value in named],
+            "histogram": [{"start": a, "stop": b, "vertices": n} for a, b, n in self._bins(BARS)],
+        }
+
+    def summary(self) -> Summary:
+        outline = self.outline()
+        basis = "exact"
+        if not self.exact:
+            done = counted(int(self.known.sum()), "vertex", "vertices")
+            basis = f"{done} done; stopped by the time limit"
+        rows = [
+            ("Graph", graph_text(outline)),
+            ("Components", f"{outline['components']:,}"),
+            *self.answer_rows(),
+            ("Method", f"the {self.engine} engine; {basis}"),
+        ]
+        return Summary(rows, self.HIGHEST, f"Vertices by {self._name}", self._bins(BARS))
+
+    def answer_rows(self) -> list[Row]:
+        """The totals, and then the highest vertices."""
+        rows = [(_words(key).capitalize(), short(value)) for key, value in self.totals.items()]
+        highest = self._highest()
+        ids, values = self._naming.ids_of(self._scope.positions(highest)), self._own[highest]
+        named = (f"{label(at)} ({short(x)})" for at, x in zip(ids, values.tolist(), strict=True))
+        return [*rows, (self.HIGHEST, ", ".join(named) or "none")]
+
+    @classmethod
+    def columns(cls, settings: Settings) -> list[Column]:
+        return []
+
+    def to_arrow(self) -> pa.Table:
+        """The columns `id`, those of `values`, and `component`."""
+        import pyarrow as pa
+
+        from extdiam_igraph.graph.columns import as_arrow
+
+        columns = {"id": vertex_columns.ids_inside(self._scope, self._scope.read_whole_ids())}
+        for name, values in self.values.items():
+            columns[name] = vertex_columns.with_nulls(values, self.known & ~np.isnan(values))
+        columns["component"] = as_arrow(self.component)
+        return pa.Table.from_arrays(list(columns.values()), names=list(columns))
+
+    def draw(self, figure: Figure, name: str, unit: str) -> None:
+        from extdiam_igraph.measures.drawing import BINS, draw_vertices, entitle
+
+        *totals, (highest, named) = self.answer_rows()
+        figures = "".join(f", {words.lower()} {value}" for words, value in totals)
+        whole = graph_text(self.outline())
+        entitle(figure, f"{name}: {self._name}{figures}", f"{highest.lower()}: {named}", whole)
+        if self._bins(BINS):
+            axes, shown = figure.subplots(), self._is_finite
+            draw_vertices(axes, self._own[shown], self.component[shown])
+            axes.set_title(f"Vertices by {self._name}")
+            axes.set_xlabel(f"{self._name}, with distances in {unit}")
+
+    @property
+    def _name(self) -> str:
+        return next(iter(self.values))
+
+    @property
+    def _own(self) -> Lengths:
+        return self.values[self._name]
+
+    @cached_property
+    def _is_finite(self) -> Mask:
+        return self.known & np.isfinite(self._own)
+
+    def _bins(self, most: int) -> list[Bin]:
+        return histogram(self._own[self._is_finite], most)
+
+    def _highest(self) -> Indices:
+        """The few contenders of highest value. Of equal ones the first come first."""
+        contenders = np.flatnonzero(self.contenders())
+        return contenders[np.argsort(-self._own[contenders], kind="stable")[:SAMPLE_IDS]]
+
+
+def _key(words: str) -> str:
+    return words.lower().replace(" ", "_")
+
+
+def _words(key: str) -> str:
+    return key.replace("_", " ")
