@@ -21,4 +21,4 @@ def own_components(component: Ints, owner: Indices) -> Ints:
 def first_vertices(owner: Indices) -> Indices:
     """Where each graph starts, as `reduceat` takes it."""
     sizes = np.bincount(owner)
-    return sizes.cumsum() - sizes
+    return np.asarray(sizes.cumsum() - sizes)

@@ -285,7 +285,8 @@ class Result(Measured):
         }
 
     def details(self) -> dict[str, Any]:
-        details = self.outline() | {"diametral_pair": self._json_ids(self._pair)}
+        details = self.outline()
+        details["diametral_pair"] = self._json_ids(self._pair)
         if self._wants_path:
             details["diametral_path"] = self._json_ids(self._path)
         details |= self._members(self) | {"histogram": None}
