@@ -9,18 +9,16 @@ landmark only bounds a distance from above, a separator gives it, and raises low
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.base import Nearby
 from extdiam_igraph.engines.compiled import cells
 from extdiam_igraph.graph.arrays import Indices, Lengths
 from extdiam_igraph.methods.bounding.detours import raise_to_detours
 from extdiam_igraph.methods.part import Part
-
-if TYPE_CHECKING:
-    from extdiam_igraph.engines.compiled.nearby import Nearby
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from extdiam_igraph.engines.base import Nearby
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
 from extdiam_igraph.graph.weights import TIE
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.landmarks import Landmark
 from extdiam_igraph.methods.state import Goal
-
-if TYPE_CHECKING:
-    from extdiam_igraph.engines.compiled.nearby import Nearby
 
 #: If distances vary by less than this, any sources are close enough together to share a batch.
 _SMALL_WORLD = 12
