@@ -16,7 +16,7 @@ import scipy.sparse
 import extdiam_igraph as xd
 from benchmarks import networks
 from benchmarks.harness import best_time, duration, print_header, print_row, require, times
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
 
 #: NetworkX's own time is projected from the searches that it finishes in this long.
 SAMPLE_SECONDS = 2

@@ -81,7 +81,7 @@ def _search_seconds(graph: xd.PreparedGraph) -> float:
     from extdiam_igraph.engines.compiled.engine import CompiledEngine
     from extdiam_igraph.runtime.threads import Workers
 
-    whole = CompiledEngine(graph._layout("all", None), Workers(1))
+    whole = CompiledEngine(graph.layout("all", None), Workers(1))
     engine = whole.restricted(whole.components().members(0, 1))
     sources = np.random.default_rng(0).integers(0, engine.n, 4).tolist()
     seconds, rows = best_time(partial(engine.distances, sources), 3)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import igraph
 
     from extdiam_connectors.loaded import LoadedGraph
-    from extdiam_igraph.measures.measured import Measured
+    from extdiam_igraph.connect.results import Measured
 
 _Options = TypeVar("_Options")
 #: Where g["origin"] keeps the absolute paths that were read, so that none is written over.

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.monitor import Monitor
+from extdiam_igraph.connect.machine import limited_to
+from extdiam_igraph.connect.measuring import MEASURES, Settings, measure
+from extdiam_igraph.connect.results import Measured
 from extdiam_igraph.errors import option
-from extdiam_igraph.measures.measured import Measured
-from extdiam_igraph.measures.registry import MEASURES, measure
-from extdiam_igraph.run.settings import Settings
-from extdiam_igraph.runtime.threads import limited_to
 
 if TYPE_CHECKING:
     from extdiam_connectors.edges import TableOptions
@@ -94,7 +93,7 @@ class Job:
 
     def _read_table(self) -> LoadedGraph:
         from extdiam_connectors.edges import load_table
-        from extdiam_igraph.graph.build.streaming import Use
+        from extdiam_igraph.connect.building import Use
 
         use = Use.of(vars(self.settings), weighted=self.settings.weights is not None)
         return load_table(self.source, self.table, use)

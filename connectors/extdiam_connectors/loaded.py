@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from extdiam_igraph import PreparedGraph
-    from extdiam_igraph.run.settings import Settings
+    from extdiam_igraph.connect.measuring import Settings
 
 
 @dataclass

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from extdiam_igraph import errors
-from extdiam_igraph.runtime.progress import Listener
+from extdiam_igraph.connect.machine import Listener
 
 
 class Monitor(Listener):

@@ -7,8 +7,8 @@ from typing import Any
 
 from extdiam_igraph import jit
 from extdiam_igraph.engines.choice import is_small
-from extdiam_igraph.graph.foreign import GraphLike, build_igraph
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
+from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.measures.eccentricity.result import Result
 from extdiam_igraph.run.settings import Settings, check_choice
@@ -49,9 +49,9 @@ def prepare(
         g, nodes=nodes, source_column=source_column, target_column=target_column, lasting=True
     )
     if is_small(graph.vcount(), graph.ecount()) or jit.is_disabled():
-        graph._native = build_igraph(graph.vcount(), *graph._ends, graph.is_directed())
+        graph.native = build_igraph(graph.vcount(), *graph.ends, graph.is_directed())
     else:
-        graph._layout("all", None)
+        graph.layout("all", None)
     return graph
 
 

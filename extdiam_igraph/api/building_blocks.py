@@ -13,8 +13,8 @@ import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices
-from extdiam_igraph.graph.foreign import GraphLike, build_igraph, is_igraph
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
+from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph, is_igraph
 from extdiam_igraph.run.selection import Naming
 from extdiam_igraph.structure import extremities as extremity_search
 from extdiam_igraph.structure.chordality import is_chordal
@@ -93,7 +93,7 @@ def quotient(g: GraphLike, *, ids: bool | None = None) -> Any:
 
     prepared = as_prepared(g)
     naming = Naming(prepared, ids)
-    labels = maximal_strong_modules(prepared._adjacency()).labels
+    labels = maximal_strong_modules(prepared.adjacency()).labels
     if not is_igraph(g):
         g = build_igraph(prepared.vcount(), prepared.sources, prepared.targets, directed=False)
     modules = igraph.VertexClustering(g, labels.tolist())
@@ -182,9 +182,7 @@ def hyperbolicity_bound(g: GraphLike) -> int:
     4
     """
     bound = 0
-    for _, component in _ComponentRanges(as_prepared(g)._adjacency()).largest_first(
-        _SMALLEST_PRIME
-    ):
+    for _, component in _ComponentRanges(as_prepared(g).adjacency()).largest_first(_SMALLEST_PRIME):
         # Hyperbolicity is at most half the diameter, rounded down; later components are no larger.
         if (component.n - 1) // 2 <= bound:
             break
@@ -219,7 +217,7 @@ class StructureReport(ComponentShape):
 
 def describe_structure(g: GraphLike, most_extremities: int = EXTREMITY_CAP) -> StructureReport:
     """What `extdiam inspect` says about structure, in a bounded number of near-linear passes."""
-    adjacency = as_prepared(g)._adjacency()
+    adjacency = as_prepared(g).adjacency()
     _, largest = next(_ComponentRanges(adjacency).largest_first(1), (None, adjacency))
     shape = _describe_component(largest, most_extremities)
     return StructureReport(**vars(shape), chordal=is_chordal(adjacency))
@@ -267,4 +265,4 @@ class _ComponentRanges:
 
 def _opened(g: GraphLike, ids: bool | None) -> tuple[Adjacency, Naming]:
     graph = as_prepared(g)
-    return graph._adjacency(), Naming(graph, ids)
+    return graph.adjacency(), Naming(graph, ids)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from extdiam_igraph.graph.foreign import GraphLike
+from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.measures.distribution import Distribution
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.all_sources import mean_distance
@@ -106,8 +106,8 @@ def average_path_length(
         threads=threads,
     )
     request = request_for(g, settings)
-    if request.graph._native is not None and weights is None and igraph_will_do(request):
-        return float(request.graph._native.average_path_length(bool(directed), bool(unconn)))
+    if request.graph.native is not None and weights is None and igraph_will_do(request):
+        return float(request.graph.native.average_path_length(bool(directed), bool(unconn)))
     if not unconn and not _is_connected(request):
         return math.inf
     found = distance_sums(request)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Floats
-from extdiam_igraph.graph.foreign import GraphLike
+from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.component import request_for

@@ -68,7 +68,7 @@ def igraph_allowance(graph: PreparedGraph, weighted: bool) -> Allowance | None:
         return Allowance(math.inf)
     allowance = Allowance(loading_seconds(weighted) - Allowance.forgone)
     entering = costs.IGRAPH_RUN
-    if weighted or graph._native is None:
+    if weighted or graph.native is None:
         entering += edges * costs.IGRAPH_EDGE
     if "igraph" not in sys.modules:
         entering += costs.IGRAPH_IMPORT

@@ -13,7 +13,7 @@ from extdiam_igraph.engines.base import Components, Engine
 from extdiam_igraph.engines.choice import Allowance
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
-from extdiam_igraph.graph.foreign import build_igraph, edge_arrays
+from extdiam_igraph.graph.inputs.foreign import build_igraph, edge_arrays
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
 from extdiam_igraph.graph.weights import Weights, doublings_for_igraph
 
@@ -50,9 +50,9 @@ class IgraphEngine(Engine):
     ) -> IgraphEngine:
         allowance = allowance or Allowance(np.inf)
         origin = np.arange(graph.vcount(), dtype=np.int32)
-        if weights is None and graph._native is not None:
-            return cls(graph._native, mode, False, origin, allowance)
-        tails, heads, lengths = graph._arcs(mode, weights)
+        if weights is None and graph.native is not None:
+            return cls(graph.native, mode, False, origin, allowance)
+        tails, heads, lengths = graph.arcs(mode, weights)
         built = build_igraph(graph.vcount(), tails, heads, directed=mode != "all")
         if weights is not None:
             built.es["weight"] = lengths.tolist()

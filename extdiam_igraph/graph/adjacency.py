@@ -16,7 +16,7 @@ from extdiam_igraph.graph.build.grouping import (
     tasks,
     zero_offsets,
 )
-from extdiam_igraph.graph.ranks import rank_among
+from extdiam_igraph.graph.numbering.ranks import rank_among
 from extdiam_igraph.jit import kernel, prefetch
 from extdiam_igraph.runtime.pages import release
 from extdiam_igraph.runtime.threads import in_order

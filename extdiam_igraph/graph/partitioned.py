@@ -58,7 +58,7 @@ class PartitionedGraph(PreparedGraph):
     """
 
     def __init__(self, partitions: Partitions, ids: pa.Array, mentions: Indices) -> None:
-        self._n, self._directed, self._native = len(ids), True, None
+        self._n, self._directed, self.native = len(ids), True, None
         self._labels, self._id_type, self._attributes = ids, None, {}
         self._mentions, self._lists = mentions, RemoteLists(partitions, mentions)
         #: The number that each vertex has in `_lists`.
@@ -97,7 +97,7 @@ class PartitionedGraph(PreparedGraph):
             "cluster. Ask for the diameter, the radius or the eccentricities."
         )
 
-    def _part(self, inside: Mask) -> PartitionedGraph:
+    def part(self, inside: Mask) -> PartitionedGraph:
         """The whole components `inside` as a graph of their own, on the same blocks."""
         part = copy.copy(self)
         part._members, part._labels = self._members[inside], None

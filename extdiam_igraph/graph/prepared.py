@@ -13,7 +13,7 @@ from extdiam_igraph.errors import InputError, type_name
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Ints
 from extdiam_igraph.graph.build.layout import Layout
-from extdiam_igraph.graph.foreign import (
+from extdiam_igraph.graph.inputs.foreign import (
     build_igraph,
     edge_arrays,
     is_frame,
@@ -44,18 +44,18 @@ class PreparedGraph:
     _labels: Any
     _id_type: object
     _attributes: Mapping[str, Any]
-    _layouts: dict[Mode, Layout]
+    layouts: dict[Mode, Layout]
     _weighted: tuple[Floats, dict[Mode, Layout]] | None = None
     #: The latest named list of weights, with its default, and what came of checking it.
-    _checked: tuple[tuple[list[Any], float | None], Weights] | None = None
+    checked_weights: tuple[tuple[list[Any], float | None], Weights] | None = None
     #: The same graph in igraph, if there is one, so that igraph need not build it again.
-    _native: igraph.Graph | None
+    native: igraph.Graph | None
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:
         raise InputError("Get a PreparedGraph from prepare, from_table or from_indices.")
 
     @classmethod
-    def _unchecked(
+    def unchecked(
         cls,
         n: int,
         edges: tuple[Ints, Ints] | igraph.Graph,
@@ -68,8 +68,8 @@ class PreparedGraph:
         graph = cls.__new__(cls)
         graph._n, graph._edges, graph._directed = n, edges, directed
         graph._labels, graph._id_type, graph._attributes = labels, id_type, attributes
-        graph._layouts = {}
-        graph._native = None if isinstance(edges, tuple) else edges
+        graph.layouts = {}
+        graph.native = None if isinstance(edges, tuple) else edges
         return graph
 
     @classmethod
@@ -112,7 +112,7 @@ class PreparedGraph:
                 raise InputError(f"The attribute {name!r} needs one value for each edge.")
         # Copies, because the kernels trust these numbers and the caller could change the originals.
         ends = np.array(sources, np.int32), np.array(targets, np.int32)
-        return cls._unchecked(n, ends, bool(directed), ids, dict(attributes or {}))
+        return cls.unchecked(n, ends, bool(directed), ids, dict(attributes or {}))
 
     def vcount(self) -> int:
         return self._n
@@ -127,12 +127,12 @@ class PreparedGraph:
     @property
     def sources(self) -> Ints:
         """The vertex that each edge leaves."""
-        return self._ends[0]
+        return self.ends[0]
 
     @property
     def targets(self) -> Ints:
         """The vertex that each edge enters."""
-        return self._ends[1]
+        return self.ends[1]
 
     @property
     def attributes(self) -> Mapping[str, Any]:
@@ -142,7 +142,7 @@ class PreparedGraph:
     @cached_property
     def ids(self) -> pa.Array:
         """The id of each vertex: its name if it has one, else its index."""
-        return self._id_reader()()
+        return self.id_reader()()
 
     def to_igraph(self, directed: bool | None = None) -> igraph.Graph:
         """A new `igraph.Graph` with the ids in `vs["name"]` and the attributes in `es`."""
@@ -159,48 +159,48 @@ class PreparedGraph:
         return f"<PreparedGraph: {self._n:,} vertices, {self.ecount():,} edges, {kind}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        """Copied arrays are writeable, so a copy has to lock its `_ends` afresh."""
-        return {name: value for name, value in vars(self).copy().items() if name != "_ends"}
+        """Copied arrays are writeable, so a copy has to lock its `ends` afresh."""
+        return {name: value for name, value in vars(self).copy().items() if name != "ends"}
 
-    def _adjacency(self) -> Adjacency:
+    def adjacency(self) -> Adjacency:
         """Neighbour lists in this graph's own numbering, with direction ignored."""
         return Adjacency.from_edges(self._n, self.sources, self.targets)
 
     @cached_property
-    def _ends(self) -> tuple[Ints, Ints]:
+    def ends(self) -> tuple[Ints, Ints]:
         ends = self._edges if isinstance(self._edges, tuple) else edge_arrays(self._edges)
         for side in ends:
             side.flags.writeable = False
         return ends
 
-    def _detached(self) -> PreparedGraph:
+    def detached(self) -> PreparedGraph:
         """A copy that later changes to the caller's igraph graph do not reach."""
         if isinstance(self._edges, tuple):
             return self
-        return self._unchecked(
-            self._n, self._ends, self._directed, self._labels, dict(self._attributes), self._id_type
+        return self.unchecked(
+            self._n, self.ends, self._directed, self._labels, dict(self._attributes), self._id_type
         )
 
-    def _id_reader(self) -> Callable[[], pa.Array]:
+    def id_reader(self) -> Callable[[], pa.Array]:
         """A way to get the ids later that does not keep the edges alive."""
         return partial(_read_ids, self._n, self._labels, self._id_type)
 
-    def _arcs(self, mode: Mode, weights: Weights | None) -> tuple[Ints, Ints, Any]:
+    def arcs(self, mode: Mode, weights: Weights | None) -> tuple[Ints, Ints, Any]:
         """Tails, heads and lengths as `mode` sees them, without the edges of infinite weight."""
-        tails, heads = self._ends[::-1] if mode == "in" else self._ends
+        tails, heads = self.ends[::-1] if mode == "in" else self.ends
         if weights is None:
             return tails, heads, None
         usable = weights.finite
         return tails[usable], heads[usable], weights.values[usable]
 
-    def _layout(self, mode: Mode, weights: Weights | None, *, lazy: bool = False) -> Layout:
+    def layout(self, mode: Mode, weights: Weights | None, *, lazy: bool = False) -> Layout:
         """The form that the kernels search. It is kept, for hops and for the latest weights."""
-        kept = self._layouts if weights is None else self._layouts_for(weights.values)
+        kept = self.layouts if weights is None else self._layouts_for(weights.values)
         if mode not in kept:
             weighted, directed = weights is not None, mode != "all"
             size = self._n, self.ecount()
             check_size(*size, weighted=weighted, directed=directed, keeps_edges=True)
-            arcs = self._arcs(mode, weights)
+            arcs = self.arcs(mode, weights)
             kept[mode] = Layout.build(self._n, *arcs, directed=directed, lazy=lazy)
         return kept[mode]
 
@@ -211,9 +211,9 @@ class PreparedGraph:
             kept = self._weighted = values, {}
         return kept[1]
 
-    def _localize(self) -> None:
+    def localize(self) -> None:
         """Renumber the kept layout that `lazy` left in its order."""
-        self._layouts["all"] = self._layouts["all"].localized()
+        self.layouts["all"] = self.layouts["all"].localized()
 
 
 def check_counts(n: int, edges: int) -> None:
@@ -222,8 +222,8 @@ def check_counts(n: int, edges: int) -> None:
 
 
 def _read_ids(n: int, labels: Any, id_type: object) -> pa.Array:
-    from extdiam_igraph.graph.columns import as_arrow
-    from extdiam_igraph.graph.labels import ids_from_labels
+    from extdiam_igraph.graph.numbering.labels import ids_from_labels
+    from extdiam_igraph.graph.tabular.columns import as_arrow
 
     if labels is None:
         return as_arrow(np.arange(n))

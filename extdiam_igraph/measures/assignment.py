@@ -3,7 +3,7 @@
 from typing import Any
 
 from extdiam_igraph.errors import InputError
-from extdiam_igraph.graph.foreign import is_igraph, is_networkx
+from extdiam_igraph.graph.inputs.foreign import is_igraph, is_networkx
 
 
 def check_assignable(g: Any, vertices: int) -> None:

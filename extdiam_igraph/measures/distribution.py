@@ -140,7 +140,7 @@ class Distribution(Measured):
         """The columns `distance`, `pairs`, and `within`."""
         import pyarrow as pa
 
-        from extdiam_igraph.graph.columns import as_arrow
+        from extdiam_igraph.graph.tabular.columns import as_arrow
 
         columns = self.distances, self.pairs, self.within
         return pa.Table.from_arrays([*map(as_arrow, columns)], ["distance", "pairs", "within"])

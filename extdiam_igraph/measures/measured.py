@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from extdiam_igraph.graph.arrays import Indices
-from extdiam_igraph.graph.foreign import GraphLike
+from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.measures.histogram import Bin
 from extdiam_igraph.measures.wording import Outline, Row
 from extdiam_igraph.run.component import request_for

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from extdiam_igraph.graph.foreign import GraphLike
+    from extdiam_igraph.graph.inputs.foreign import GraphLike
     from extdiam_igraph.measures.measured import Measured
     from extdiam_igraph.run.settings import Settings
     from extdiam_igraph.runtime.progress import Listener

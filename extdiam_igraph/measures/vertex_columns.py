@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 
 def ids_inside(scope: Scope, whole_ids: pa.Array) -> pa.Array:
-    from extdiam_igraph.graph.columns import as_arrow
+    from extdiam_igraph.graph.tabular.columns import as_arrow
 
     return whole_ids if scope.kept is None else whole_ids.take(as_arrow(scope.kept))
 
 
 def ids_outside(scope: Scope, whole_ids: pa.Array) -> pa.Array:
-    from extdiam_igraph.graph.columns import as_arrow
+    from extdiam_igraph.graph.tabular.columns import as_arrow
 
     if scope.kept is None:
         return whole_ids[:0]
@@ -31,7 +31,7 @@ def with_nulls(values: Lengths, valid: Mask) -> pa.Array:
     """Built from buffers, since `pa.array` would import pandas."""
     import pyarrow as pa
 
-    from extdiam_igraph.graph.columns import as_arrow
+    from extdiam_igraph.graph.tabular.columns import as_arrow
 
     column = as_arrow(values)
     buffers = [pa.py_buffer(np.packbits(valid, bitorder="little")), column.buffers()[1]]

@@ -149,7 +149,7 @@ class VertexValues(Measured):
         """The columns `id`, those of `values`, and `component`."""
         import pyarrow as pa
 
-        from extdiam_igraph.graph.columns import as_arrow
+        from extdiam_igraph.graph.tabular.columns import as_arrow
 
         columns = {"id": vertex_columns.ids_inside(self._scope, self._scope.read_whole_ids())}
         for name, values in self.values.items():

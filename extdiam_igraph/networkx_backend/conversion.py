@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Ints
-from extdiam_igraph.graph.foreign import build_igraph, plain_list
+from extdiam_igraph.graph.inputs.foreign import build_igraph, plain_list
 from extdiam_igraph.graph.inputs.libraries import networkx_arcs, networkx_entries
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.graph.weights import EXACT_BELOW, Weights

@@ -7,7 +7,7 @@ import numpy as np
 
 from extdiam_igraph.graph.arrays import Mask
 from extdiam_igraph.graph.components.subgraph import subgraph
-from extdiam_igraph.graph.foreign import GraphLike
+from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.methods.state import Goal
@@ -28,7 +28,7 @@ def request_for(g: GraphLike, settings: Settings, listener: Listener | None = No
         return request
     graph: PreparedGraph
     if isinstance(request.graph, PartitionedGraph):
-        graph, weights = request.graph._part(inside), None
+        graph, weights = request.graph.part(inside), None
     else:
         graph, weights = subgraph(request.graph, inside, request.mode, request.weights)
     inexact = weights is not None and weights.inexact

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.components.subgraph import Scope
-from extdiam_igraph.graph.foreign import GraphLike
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
+from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
 from extdiam_igraph.graph.weights import Weights
@@ -59,7 +59,7 @@ class Request:
         tolerance = min(check_amount("tolerance", settings.tolerance), widest)
         if weights is None or not weights.inexact:
             tolerance = math.floor(tolerance)
-        scope = Scope(settings.component, graph.vcount(), graph._id_reader())
+        scope = Scope(settings.component, graph.vcount(), graph.id_reader())
         return cls(graph, settings, mode, weights, tolerance, scope, naming, listener, started)
 
     @property

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from extdiam_igraph.errors import InputError, warn
-from extdiam_igraph.graph.foreign import is_arrow_column, is_instance, plain_list
+from extdiam_igraph.graph.inputs.foreign import is_arrow_column, is_instance, plain_list
 from extdiam_igraph.graph.prepared import PreparedGraph
 
 #: This many ids show whether text ids are numerals.
@@ -31,7 +31,7 @@ class Naming:
         self.by_id = bool(ids)
         self._is_chosen = ids is not None
         self._n, self._labels = graph.vcount(), graph._labels
-        self._read_ids = graph._id_reader()
+        self._read_ids = graph.id_reader()
 
     def ids_of(self, positions: Iterable[int]) -> list[Any]:
         """The ids at some positions, as the user's own objects."""
@@ -124,7 +124,7 @@ class Naming:
         if labels is None:
             return False
         if is_arrow_column(labels):
-            from extdiam_igraph.graph.columns import numbers_of
+            from extdiam_igraph.graph.tabular.columns import numbers_of
 
             if str(labels.type).startswith(("int", "uint")):
                 return not np.array_equal(numbers_of(labels), np.arange(self._n))

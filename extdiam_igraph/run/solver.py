@@ -156,15 +156,15 @@ class Solver:
         request = self._request
         searches_many = outgrown or (self.run.goal is Goal.ECCENTRICITY and self._wanted is None)
         lazy = not searches_many or request.settings.time_limit is not None
-        layout = request.graph._layout(request.mode, request.weights, lazy=lazy)
+        layout = request.graph.layout(request.mode, request.weights, lazy=lazy)
         if not layout.is_local:
             # The seconds of searching after which renumbering for the cache would have paid.
             patience = costs.searches_worth_renumbering(layout.forward.n, layout.forward.arcs)
             if request.settings.time_limit is not None and request.settings.time_limit < patience:
                 patience = math.inf
             elif searches_many:
-                request.graph._localize()
-                layout, patience = request.graph._layout(request.mode, None), math.inf
+                request.graph.localize()
+                layout, patience = request.graph.layout(request.mode, None), math.inf
             self._allowance = Allowance(patience)
         return CompiledEngine(layout, self.run.workers, request.settings.cluster, self._allowance)
 

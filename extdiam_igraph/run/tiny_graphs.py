@@ -14,7 +14,7 @@ from extdiam_igraph.run.request import Request
 def igraph_will_do(request: Request, vertices: list[int] | None = None) -> bool:
     graph, weights = request.graph, request.weights
     if (
-        graph._native is None
+        graph.native is None
         or request.settings.method != "auto"
         or request.settings.engine == "compiled"
     ):
@@ -35,7 +35,7 @@ def _searches_per_hand_over(request: Request) -> float:
 
 def igraph_sees_a_gap(request: Request) -> bool:
     """Whether igraph holds the graph, and finds that some vertex does not reach another."""
-    native, weights = request.graph._native, request.weights
+    native, weights = request.graph.native, request.weights
     if native is None or (weights is not None and weights.has_infinite):
         return False
     return not native.is_connected("weak" if request.mode == "all" else "strong")
@@ -46,7 +46,7 @@ def ask_igraph(request: Request, function: str, **arguments: Any) -> Any:
     weights, listed = request.weights, None
     if weights is not None and weights.values.size:
         listed = np.ldexp(weights.values, _doublings(request) or 0).tolist()
-    return getattr(request.graph._native, function)(weights=listed, **arguments)
+    return getattr(request.graph.native, function)(weights=listed, **arguments)
 
 
 def as_reported(request: Request, lengths: Any) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from extdiam_igraph.errors import InputError
-from extdiam_igraph.graph.attributes import edge_data
+from extdiam_igraph.graph.inputs.attributes import edge_data
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.graph.weights import Weights, named_weights
 from extdiam_igraph.run.selection import Naming
@@ -25,7 +25,7 @@ def weighed(
         graph, weights = _by_function(graph, weights)
     elif weights is True or isinstance(weights, str):
         weights = named_weights("weight" if weights is True else weights, graph.attributes)
-        if isinstance(weights, list) and graph._native is None:
+        if isinstance(weights, list) and graph.native is None:
             return graph, _checked_once(graph, weights, default)
     return graph, _checked(graph, weights, default)
 
@@ -36,14 +36,14 @@ def _checked(graph: PreparedGraph, weights: Any, default: float | None) -> Weigh
 
 def _checked_once(graph: PreparedGraph, weights: list[Any], default: float | None) -> Weights:
     """Seeing that a list has not changed takes far less time than converting it."""
-    if graph._checked is not None:
-        (old_weights, old_default), checked = graph._checked
+    if graph.checked_weights is not None:
+        (old_weights, old_default), checked = graph.checked_weights
         same_default = type(default) is type(old_default) and default == old_default
         with suppress(TypeError, ValueError):  # The list now holds what cannot be compared.
             if same_default and weights == old_weights:
                 return checked
     checked = _checked(graph, weights, default)
-    graph._checked = (weights.copy(), default), checked
+    graph.checked_weights = (weights.copy(), default), checked
     return checked
 
 
@@ -66,7 +66,7 @@ def _by_function(graph: PreparedGraph, weigh: Callable[..., Any]) -> tuple[Prepa
     if shown.all():
         return graph, weights
     ends = graph.sources[shown], graph.targets[shown]
-    rest = PreparedGraph._unchecked(
+    rest = PreparedGraph.unchecked(
         graph.vcount(), ends, graph.is_directed(), graph._labels, {}, graph._id_type
     )
     return rest, [weight for weight in weights if weight is not None]

@@ -22,8 +22,6 @@ from contextvars import ContextVar
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
-import numpy as np
-
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -101,6 +99,8 @@ class Workers:
     """The threads of one run, for kernels that release the GIL. None outlives `close`."""
 
     def __init__(self, threads: int | None, time_limit: float | None = None) -> None:
+        import numpy as np  # Here, because the command imports this module before it has work.
+
         self.threads = threads or usable_cores()
         #: Long kernels return early once this is set.
         self.stop = np.zeros(1, np.uint8)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from extdiam_igraph.engines.compiled.engine import CompiledEngine
 from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
 from extdiam_igraph.engines.igraph import IgraphEngine
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.bounding.landmarks import Landmark
 from extdiam_igraph.methods.bounding.pair_covers import uncovered_ends
@@ -34,7 +34,7 @@ def test_searches_and_sweeps(name, seed, n, mode, kind, backward):
     if name == "igraph":
         engine = IgraphEngine.for_graph(as_prepared(g), mode, weights)
     else:
-        engine = CompiledEngine(as_prepared(g)._layout(mode, weights), workers)
+        engine = CompiledEngine(as_prepared(g).layout(mode, weights), workers)
     forward = table_of(g, mode, listed)[np.ix_(engine.origin, engine.origin)]
     table = forward.T if backward else forward
 
@@ -63,7 +63,7 @@ def test_what_the_stand_ins_leave_out_is_never_farther(seed, n):
         return
     table = table_of(g)
     targets = np.flatnonzero(np.random.default_rng(seed).random(g.vcount()) < 0.8)
-    kept = targets[undominated(as_prepared(g)._adjacency(), targets)]
+    kept = targets[undominated(as_prepared(g).adjacency(), targets)]
     farthest = [table[:, some].max(axis=1, initial=2) for some in (kept, targets)]
     assert np.array_equal(*farthest)
 
@@ -88,7 +88,7 @@ def test_pairs_keep_every_end_that_no_landmark_covers(seed, n, count, longest):
 @given(seeds, st.integers(1, 600))
 def test_every_width_of_batch(lanes, seed, n):
     g = random_graph(seed, n, directed=True)
-    layout = as_prepared(g)._layout("out", None)
+    layout = as_prepared(g).layout("out", None)
     searcher = HopSearcher(layout.forward, layout.backward, np.zeros(1, np.uint8))
     table, farthest = (
         table_of(g, "out")[np.ix_(layout.origin, layout.origin)],

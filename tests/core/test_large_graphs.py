@@ -9,7 +9,7 @@ from extdiam_igraph.engines.compiled.hops import shared_search
 from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
 from extdiam_igraph.engines.compiled.hops.shared_search import SharedSearch
 from extdiam_igraph.graph.build import grouping, layout
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.runtime.threads import Workers
 from tests.support.graphs import SHAPES, brute_force, random_graph
 
@@ -21,7 +21,7 @@ def test_a_shared_search_has_the_distances_and_steps_of_a_plain_one(monkeypatch,
     widths = set()
     for seed in range(4 * len(SHAPES)):
         g = random_graph(seed, 1 + 29 * seed, directed=True)
-        built, workers = as_prepared(g)._layout(mode, None), Workers(1 + seed % 3)
+        built, workers = as_prepared(g).layout(mode, None), Workers(1 + seed % 3)
         searcher = HopSearcher(built.forward, built.backward, workers.stop)
         shared = SharedSearch(searcher, workers)
         for source in 0, g.vcount() // 2:
@@ -49,12 +49,12 @@ def test_a_graph_is_renumbered_once_its_searches_repay_that(monkeypatch, patienc
     for seed in range(2 * len(SHAPES)):
         g = random_graph(seed, 400)
         graph, expected = as_prepared(g), brute_force(g)
-        waited = not graph._layout("all", None, lazy=True).is_local
+        waited = not graph.layout("all", None, lazy=True).is_local
         result = xd.analyze(graph, goal, engine="compiled")
         assert result.exact
         assert ((result.lower <= expected) & (expected <= result.upper)).all()
         if waited:
-            outcomes.add(graph._layouts["all"].is_local)
+            outcomes.add(graph.layouts["all"].is_local)
     if patience == 1e9:
         assert outcomes == {goal == "eccentricity"}
     else:
@@ -65,4 +65,4 @@ def test_a_graph_is_renumbered_once_its_searches_repay_that(monkeypatch, patienc
 def test_a_short_time_limit_is_not_spent_on_renumbering():
     graph = as_prepared(random_graph(1, 400))
     assert xd.analyze(graph, engine="compiled", time_limit=0).timed_out
-    assert not graph._layouts["all"].is_local
+    assert not graph.layouts["all"].is_local

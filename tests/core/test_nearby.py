@@ -22,7 +22,7 @@ def workers():
 def engine_and_distances(edges, mode, workers):
     """For the largest component, in the engine's numbers."""
     n = edges.max() + 1
-    layout = xd.PreparedGraph.from_indices(n, *edges.T, directed=True)._layout(mode, None)
+    layout = xd.PreparedGraph.from_indices(n, *edges.T, directed=True).layout(mode, None)
     engine = CompiledEngine(layout.restricted(slice(0, int(layout.starts[1]))), workers)
     return engine, Truth(n, edges, mode, None).distances(engine.origin)[:, engine.origin]
 

@@ -15,7 +15,7 @@ from extdiam_igraph.engines.compiled.weights import weighted_searchers as weight
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.components.reach import first_unreached
 from extdiam_igraph.graph.components.strong import strong_components
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.weights import Weights
 from tests.support.graphs import ENGINES, brute_force, random_graph, random_weights, seeds
 
@@ -23,7 +23,7 @@ KINDS = st.sampled_from(["small", "large", "decimal", "float", "near 32 bits"])
 
 
 def searcher_and_table(g, listed):
-    layout = as_prepared(g)._layout("out", Weights.check(listed, g.ecount()))
+    layout = as_prepared(g).layout("out", Weights.check(listed, g.ecount()))
     table = np.array(g.distances(weights=listed or None, algorithm="dijkstra"))
     table = table[np.ix_(layout.origin, layout.origin)]
     searcher = weighted.WeightSearcher(layout.forward, np.zeros(1, np.uint8))
@@ -107,14 +107,14 @@ def test_a_digraph_with_every_arc_mirrored(seed, n, weighing):
     assert xd.diameter(g, unconn=False, **asked) == g.diameter(unconn=False, weights=weights)
     assert xd.path_length_hist(g, engine="compiled").n == g.path_length_hist().n
     checked = weights and Weights.check(weights, g.ecount())
-    layout = as_prepared(g)._layout("out", checked)
+    layout = as_prepared(g).layout("out", checked)
     assert (layout.backward is layout.forward) == (weighing != "one differs")
 
 
 @given(seeds, st.integers(1, 300), st.booleans())
 def test_which_pairs_no_path_joins(seed, n, spoil):
     g, rng = random_graph(seed, n, directed=True), np.random.default_rng(seed)
-    layout = as_prepared(g)._layout("out", None)
+    layout = as_prepared(g).layout("out", None)
     joined = np.isfinite(g.distances())[np.ix_(layout.origin, layout.origin)]
     labels = strong_components(layout.forward)
     pairs = rng.permutation(np.argwhere(joined))[:400]

@@ -11,7 +11,7 @@ from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.build import grouping
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.components import walk
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.runtime.threads import Workers
 from extdiam_igraph.structure.chordality import is_chordal
 from extdiam_igraph.structure.modules import maximal_strong_modules
@@ -38,7 +38,7 @@ def moved_across(boundary, graph, path):
 def test_kernels_read_arcs_on_both_sides_of_a_boundary(boundary, seed, tmp_path, monkeypatch):
     monkeypatch.setattr(shared_search, "SHARED_VERTICES", 0 if seed % 2 else 10**9)
     g = random_graph(seed, 300).connected_components().giant()
-    near, n = as_prepared(g)._adjacency(), g.vcount()
+    near, n = as_prepared(g).adjacency(), g.vcount()
     far = moved_across(boundary, near, tmp_path / "arcs")
     everyone = np.arange(n, dtype=np.int32)
     engine = CompiledEngine(Layout(far, far, everyone, np.array([0, n], np.int32)), Workers(1))
@@ -91,6 +91,6 @@ def test_whole_runs_on_wide_offsets(monkeypatch, mode, kind):
     for seed in range(len(SHAPES)):
         g = random_graph(seed, 300, directed=True)
         weights = random_weights(seed, kind, g.ecount())
-        assert as_prepared(g)._layout(mode, None).forward.offsets.dtype == np.int64
+        assert as_prepared(g).layout(mode, None).forward.offsets.dtype == np.int64
         result = xd.analyze(g, mode=mode, weights=weights, engine="compiled")
         assert np.array_equal(result.lower, brute_force(g, mode, weights))

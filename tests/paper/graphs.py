@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from benchmarks import classes
 from extdiam_igraph.engines.igraph import Allowance, IgraphEngine
-from extdiam_igraph.graph.inputs import as_prepared
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.methods.state import Goal, Run
 from extdiam_igraph.runtime.threads import Workers
@@ -24,7 +24,7 @@ def to_igraph(graph):
 
 
 def adjacency_of(g):
-    return as_prepared(g)._adjacency()
+    return as_prepared(g).adjacency()
 
 
 def part_of(g, goal=Goal.DIAMETER, tolerance=0):

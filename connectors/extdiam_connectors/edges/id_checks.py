@@ -6,10 +6,10 @@ import pyarrow as pa
 
 from extdiam_connectors.edges.rows import Rows
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import vertex_candidates
+from extdiam_igraph.connect.values import compute as pc
+from extdiam_igraph.connect.values import is_text, joined, plain
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.tabular import compute as pc
-from extdiam_igraph.graph.tabular.id_types import is_text, joined, plain
-from extdiam_igraph.graph.tabular.names import vertex_candidates
 
 _INTEGER = r"^-?\d+$"
 _FORMATTED_NUMBER = r"^-?(\d+[.,]0+|\d([.,]\d+)?[eE]\+\d+|\d\d?\d?([,. \x{A0}\x{202F}]\d\d\d)+)$"

@@ -8,7 +8,7 @@ from extdiam_connectors.edges.picking import pick_columns
 from extdiam_connectors.formats.raw import RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.tabular.frames import column_of, frame_of
+from extdiam_igraph.connect.values import column_of, frame_of
 
 
 def needed_table(source: Any, reading: Reading) -> pa.Table:

@@ -15,11 +15,10 @@ from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.building import GraphBuilder, Use
+from extdiam_igraph.connect.machine import report_step
+from extdiam_igraph.connect.values import checked_weights, joined_weights
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.build.streaming import GraphBuilder, Use
-from extdiam_igraph.graph.tabular.weight_checks import checked_weights
-from extdiam_igraph.graph.tabular.weight_types import joined_weights
-from extdiam_igraph.runtime.progress import report_step
 
 
 def load_table(

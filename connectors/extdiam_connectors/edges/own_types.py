@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.tabular import compute as pc
-from extdiam_igraph.graph.tabular.id_types import LARGER, common_type, is_binary, is_text, joined
+from extdiam_igraph.connect.values import LARGER, common_type, is_binary, is_text, joined
+from extdiam_igraph.connect.values import compute as pc
 
 _UUID = "extension<arrow.uuid>"
 #: An array with 32-bit offsets is safe below this many bytes.

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from extdiam_connectors.formats.raw import RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import column_choice as choice
+from extdiam_igraph.connect.headers import find_column, vertex_candidates
 from extdiam_igraph.errors import option, printable
-from extdiam_igraph.graph.tabular import column_choice as choice
-from extdiam_igraph.graph.tabular.names import find_column, vertex_candidates
 
 _SHOWN_NAMES = 30
 

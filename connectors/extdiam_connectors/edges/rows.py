@@ -12,17 +12,17 @@ from extdiam_connectors.formats.raw import Part, RawBatch, RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.errors import option
-from extdiam_igraph.graph.columns import chunked
-from extdiam_igraph.graph.tabular import compute as pc
-from extdiam_igraph.graph.tabular.id_types import (
+from extdiam_igraph.connect.values import (
     LARGER,
+    WeightReader,
     as_ids,
+    chunked,
     integers_if_canonical,
     is_text,
     plain,
 )
-from extdiam_igraph.graph.tabular.weight_types import WeightReader
+from extdiam_igraph.connect.values import compute as pc
+from extdiam_igraph.errors import option
 
 _ATTRIBUTES = ("weight", "group")
 

@@ -22,8 +22,8 @@ from extdiam_connectors.storage.files import DataFile, Source
 from extdiam_connectors.storage.listing import find_files
 from extdiam_connectors.storage.partitions import type_partitions
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.foreign import is_frame
-from extdiam_igraph.runtime.threads import chained, thread_count
+from extdiam_igraph.connect.machine import chained, thread_count
+from extdiam_igraph.connect.values import is_frame
 
 #: A file of fewer rows does not repay a thread, and more readers would only wait with their rows.
 _LARGE_FILE_ROWS, _MOST_READERS = 50_000, 8

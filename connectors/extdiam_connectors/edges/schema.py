@@ -19,10 +19,9 @@ from extdiam_connectors.edges.own_types import (
 from extdiam_connectors.edges.rows import Rows
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.values import common_type, is_binary, joined, joined_weights
+from extdiam_igraph.connect.values import compute as pc
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.tabular import compute as pc
-from extdiam_igraph.graph.tabular.id_types import common_type, is_binary, joined
-from extdiam_igraph.graph.tabular.weight_types import joined_weights
 
 _ID_ROLES = ("source", "target", "id")
 

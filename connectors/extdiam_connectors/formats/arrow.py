@@ -9,8 +9,7 @@ import pyarrow as pa
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph.graph.columns import chunked
-from extdiam_igraph.graph.tabular.range_index import RangeIndex, range_index
+from extdiam_igraph.connect.values import RangeIndex, chunked, range_index
 
 #: Given the positions of some columns in rising order, yields tables or batches of just those.
 Scan = Callable[[list[int]], Iterable[Any]]

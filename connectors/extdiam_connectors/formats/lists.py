@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.text.words import LineFile, Lines
-from extdiam_igraph.graph.columns import as_arrow
-from extdiam_igraph.graph.tabular.id_types import integers_if_canonical
+from extdiam_igraph.connect.values import as_arrow, integers_if_canonical
 
 
 def without_comments(lines: Lines, marks: str, *, is_bare: bool) -> Lines:

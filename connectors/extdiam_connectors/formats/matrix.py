@@ -19,8 +19,8 @@ from extdiam_connectors.formats.text.records import all_records, split_fields
 from extdiam_connectors.formats.whole import whole_graph
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.values import WeightReader, joined_weights
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.tabular.weight_types import WeightReader, joined_weights
 
 _NO_EDGE = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?\d+)?|na|n/a|nan|null|inf|infinity|false|-)$"
 _VALUE = re.compile(rf"{_NO_EDGE}|^(true|[+-]?[\d.,]+(e[+-]?\d+)?|)$")

@@ -15,8 +15,8 @@ from extdiam_connectors.formats.text.table import open_text
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines, whole_numbers
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.columns import as_arrow, chunked
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.connect.machine import memory
+from extdiam_igraph.connect.values import as_arrow, chunked
 
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 _ZERO = r"^[+-]?(0+\.?0*|\.0+)([eE][+-]?\d+)?$"

@@ -15,9 +15,9 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import LineFile, Lines, whole_numbers
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.machine import memory
+from extdiam_igraph.connect.values import as_arrow, as_numpy, chunked
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.columns import as_arrow, as_numpy, chunked
-from extdiam_igraph.runtime import memory
 
 #: The digits say whether there are vertex sizes, vertex weights and edge weights.
 _CODES = (0, 1, 10, 11, 100, 101, 110, 111)

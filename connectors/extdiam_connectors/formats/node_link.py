@@ -14,8 +14,8 @@ from extdiam_connectors.formats.text.decoding import text_blocks
 from extdiam_connectors.formats.whole import telling_ids, values_column, whole_graph, within_memory
 from extdiam_connectors.storage.files import DataFile, first_line
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.tabular.names import endpoint_pairs
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.connect.headers import endpoint_pairs
+from extdiam_igraph.connect.machine import memory
 
 _Record = dict[str, Any]
 _ID_KEYS = ("id", "key", "name", "label")

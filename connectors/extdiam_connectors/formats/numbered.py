@@ -10,8 +10,8 @@ from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.columns import as_arrow, chunked
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.connect.machine import memory
+from extdiam_igraph.connect.values import as_arrow, chunked
 
 
 @dataclass

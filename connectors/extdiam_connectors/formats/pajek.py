@@ -10,7 +10,7 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.decoding import text_blocks
 from extdiam_connectors.formats.whole import within_memory
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.connect.machine import memory
 
 #: What a project holds beside its networks. Each has a *Vertices section of its own.
 _OTHER_OBJECTS = (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy", b"description")

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from extdiam_connectors.formats.catalog import FORMATS
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.machine import memory
+from extdiam_igraph.connect.measuring import check_default_weight
 from extdiam_igraph.errors import option
-from extdiam_igraph.run.settings import check_default_weight
-from extdiam_igraph.runtime import memory
 
 #: The delimiter that stands for any run of spaces and tabs.
 WHITESPACE = "whitespace"

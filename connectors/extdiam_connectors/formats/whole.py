@@ -11,9 +11,8 @@ from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.columns import as_arrow
-from extdiam_igraph.graph.tabular.id_types import as_ids, integers_if_canonical
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.connect.machine import memory
+from extdiam_igraph.connect.values import as_arrow, as_ids, integers_if_canonical
 
 #: Peak memory for each byte of a file, whose whole tree a parser may build first.
 _BYTES_PER_BYTE = 12

@@ -16,7 +16,7 @@ from extdiam_connectors.formats.whole import within_memory
 from extdiam_connectors.formats.xml_prolog import safe_parser
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.connect.machine import memory
 
 #: In the library, and again in Python.
 _CELL_BYTES = 100

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 import extdiam_igraph as xd
 from extdiam_connectors.edges.own_types import widened
 from extdiam_connectors.loaded import LoadedGraph
-from extdiam_igraph.graph.tabular.weight_checks import checked_weights
+from extdiam_igraph.connect.values import checked_weights
 
 
 @dataclass(frozen=True)

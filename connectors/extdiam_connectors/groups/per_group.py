@@ -6,9 +6,8 @@ from typing import Any
 import pyarrow as pa
 
 from extdiam_connectors.loaded import LoadedGraph
-from extdiam_igraph.measures.measured import Measured
-from extdiam_igraph.measures.registry import MEASURES, measure
-from extdiam_igraph.run.settings import Settings
+from extdiam_igraph.connect.measuring import MEASURES, Settings, measure
+from extdiam_igraph.connect.results import Measured
 
 #: A batch of small groups, and so a union of them, has about this many rows at most.
 BATCH_ROWS = 2**18

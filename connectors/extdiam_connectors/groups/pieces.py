@@ -32,7 +32,7 @@ from extdiam_connectors.groups.survey import (
 )
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
-from extdiam_igraph.runtime import memory
+from extdiam_igraph.connect.machine import memory
 
 #: Rows are kept from the first look while they take at most this, and this share of the memory.
 _HELD_BYTES, _HELD_SHARE = 2**30, 1 / 8

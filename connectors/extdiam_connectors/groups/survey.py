@@ -30,9 +30,9 @@ from extdiam_connectors.edges.schema import (
 from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.groups.grouped import number_groups
 from extdiam_connectors.storage.files import DataFile, Source
+from extdiam_igraph.connect.values import common_type, is_text, joined
+from extdiam_igraph.connect.values import compute as pc
 from extdiam_igraph.errors import InputError, option
-from extdiam_igraph.graph.tabular import compute as pc
-from extdiam_igraph.graph.tabular.id_types import common_type, is_text, joined
 
 #: A Parquet file is cut into splits of about this many bytes.
 SPLIT_BYTES = 32 << 20

@@ -25,14 +25,14 @@ from extdiam_connectors.neo4j.pull import pull_selection
 from extdiam_connectors.neo4j.pulled import Pulled, ids_checksum, positions
 from extdiam_connectors.neo4j.query import tracing
 from extdiam_connectors.neo4j.query.user_query import UserQuery
+from extdiam_igraph.connect.machine import check_size
 from extdiam_igraph.errors import option, warn
-from extdiam_igraph.runtime.memory import check_size
 
 if TYPE_CHECKING:
     import neo4j
 
     from extdiam_connectors.neo4j.connection import Connection
-    from extdiam_igraph.measures.measured import Measured
+    from extdiam_igraph.connect.results import Measured
 
 
 class Neo4jGraph:

@@ -13,7 +13,7 @@ from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.pull import scan_nodes
 from extdiam_connectors.neo4j.pulled import positions, repeated
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.tabular.id_types import joined_values
+from extdiam_igraph.connect.values import joined_values
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection

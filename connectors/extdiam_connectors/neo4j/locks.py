@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j.failures import TimedOutError, TransientError
+from extdiam_igraph.connect.machine import Pool
 from extdiam_igraph.errors import option
-from extdiam_igraph.runtime.threads import Pool
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection, Parameters

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from extdiam_connectors.neo4j.cypher import quote
+from extdiam_igraph.connect.measuring import check_default_weight
+from extdiam_igraph.connect.values import check_default
 from extdiam_igraph.errors import InputError, option
-from extdiam_igraph.graph.tabular.weight_checks import check_default
-from extdiam_igraph.run.settings import check_default_weight
 
 _SCHEME = re.compile(r"(neo4j|bolt)(\+s|\+ssc)?://", re.IGNORECASE)
 #: Seconds. The server counts a limit in nanoseconds, which a much longer one overflows.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from extdiam_connectors.neo4j.failures import PageTooLargeError, TimedOutError
-from extdiam_igraph.runtime.threads import Pool, outcome_of
+from extdiam_igraph.connect.machine import Pool, outcome_of
 
 if TYPE_CHECKING:
     import neo4j

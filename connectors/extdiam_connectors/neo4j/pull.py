@@ -22,8 +22,8 @@ from extdiam_connectors.neo4j.pulled import (
 )
 from extdiam_connectors.neo4j.relationships import Arcs, RelationshipReader
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.tabular.id_types import ids_from_values, joined_values
-from extdiam_igraph.runtime.progress import report_step
+from extdiam_igraph.connect.machine import report_step
+from extdiam_igraph.connect.values import ids_from_values, joined_values
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection

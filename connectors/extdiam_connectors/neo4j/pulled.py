@@ -12,9 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from extdiam_igraph.graph.columns import as_numpy, chunked
-from extdiam_igraph.graph.tabular import Place
-from extdiam_igraph.graph.tabular.weight_checks import checked_weights
+from extdiam_igraph.connect.headers import Place
+from extdiam_igraph.connect.values import as_numpy, checked_weights, chunked
 
 #: Ids are looked up in a table, if that needs fewer than so many slots for each.
 _SLOTS_PER_ID = 8

@@ -16,7 +16,7 @@ from extdiam_connectors.neo4j.failures import TimedOutError, TransientError
 from extdiam_connectors.neo4j.locks import Writer
 from extdiam_connectors.neo4j.paging import in_pages
 from extdiam_igraph import InputError
-from extdiam_igraph.runtime.progress import report_step
+from extdiam_igraph.connect.machine import report_step
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection

@@ -14,7 +14,7 @@ import extdiam_igraph as xd
 from extdiam_connectors.spark.numbering import numbered, tally_ids
 from extdiam_connectors.spark.session import slots_of
 from extdiam_connectors.spark.transport import quietly, shared_out, shuffled
-from extdiam_igraph.runtime.memory import check_size
+from extdiam_igraph.connect.machine import check_size
 
 if TYPE_CHECKING:
     from pyspark import RDD

@@ -174,7 +174,7 @@ class FolderWriter:
 
 
 def _stretches(groups: pa.ChunkedArray) -> Iterable[tuple[int, int]]:
-    from extdiam_igraph.graph.tabular.id_types import plain
+    from extdiam_igraph.connect.values import plain
 
     chunks = plain(groups).dictionary_encode(null_encoding="encode").chunks
     codes = np.concatenate([[-1], *(chunk.indices.to_numpy() for chunk in chunks), [-1]])

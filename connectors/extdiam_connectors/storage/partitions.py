@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 import pyarrow as pa
 
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph.graph.tabular.id_types import integers_if_canonical
+from extdiam_igraph.connect.values import integers_if_canonical
 
 _NULL = "__HIVE_DEFAULT_PARTITION__"
 

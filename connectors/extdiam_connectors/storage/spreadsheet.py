@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from extdiam_igraph.graph.tabular.id_types import is_binary, is_text, plain
+from extdiam_igraph.connect.values import is_binary, is_text, plain
 
 #: What starts a formula, in ASCII or full width. The apostrophe is here so that one can be removed.
 _FORMULA_START = r"^( *[=+\-@\t\r\n\x{FF1D}\x{FF0B}\x{FF0D}\x{FF20}]|')"

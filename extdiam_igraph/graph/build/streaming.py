@@ -12,7 +12,7 @@ import numpy as np
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Mask
 from extdiam_igraph.graph.build.layout import Layout
-from extdiam_igraph.graph.numbering import Numbering
+from extdiam_igraph.graph.numbering.stream import Numbering
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.jit import is_disabled, kernel
 from extdiam_igraph.runtime.memory import check_size
@@ -51,7 +51,7 @@ class GraphBuilder(Numbering):
         ids, (sources, targets, _) = self.finish()
         use.check_size(len(ids), sources.size, weighted=bool(attributes))
         if not use.hops_only or sources.size < LISTED_EDGES:
-            return PreparedGraph._unchecked(len(ids), (sources, targets), directed, ids, attributes)
+            return PreparedGraph.unchecked(len(ids), (sources, targets), directed, ids, attributes)
         leaving = np.zeros(len(ids) if use.largest else 0, np.int64)
         if use.largest:
             _count_each(sources, leaving)
@@ -68,10 +68,10 @@ class ListedGraph(PreparedGraph):
     """
 
     def __init__(self, layout: Layout, edges: int, ids: Any, leaving: Indices) -> None:
-        self._n, self._directed, self._native = layout.forward.n, False, None
+        self._n, self._directed, self.native = layout.forward.n, False, None
         self._labels, self._id_type, self._attributes = ids, None, {}
-        self._layouts, self._count = {"all": layout}, edges
-        #: The edges that were given with each vertex as their source, if `_part` is to be called.
+        self.layouts, self._count = {"all": layout}, edges
+        #: The edges that were given with each vertex as their source, if `part` is to be called.
         self._leaving = leaving
         #: The graph that this one was cut from, and shares its lists with.
         self._whole: ListedGraph | None = None
@@ -81,23 +81,23 @@ class ListedGraph(PreparedGraph):
 
     @cached_property
     def _edges(self) -> tuple[Ints, Ints]:  # type: ignore[override]
-        adjacency = self._adjacency()
+        adjacency = self.adjacency()
         tails = adjacency.tails()
         rising = tails < adjacency.neighbors
         return tails[rising], adjacency.neighbors[rising]
 
-    def _adjacency(self) -> Adjacency:
+    def adjacency(self) -> Adjacency:
         check_size(self._n, self._count, keeps_edges=True)
-        layout = self._layouts["all"]
+        layout = self.layouts["all"]
         return layout.forward.induced(np.argsort(layout.origin))
 
-    def _localize(self) -> None:
+    def localize(self) -> None:
         """The old lists may be spent, and no graph is left holding them."""
         if self._whole is not None:
-            self._whole._layouts.clear()
-        self._layouts["all"] = self._layouts.pop("all").localized(consume=True)
+            self._whole.layouts.clear()
+        self.layouts["all"] = self.layouts.pop("all").localized(consume=True)
 
-    def _part(self, inside: Mask, layout: Layout) -> ListedGraph:
+    def part(self, inside: Mask, layout: Layout) -> ListedGraph:
         """The component `inside`, given its `layout`."""
         leaving = self._leaving[inside]
         part = ListedGraph(layout, int(leaving.sum()), None, leaving)

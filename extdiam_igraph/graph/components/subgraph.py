@@ -51,16 +51,16 @@ def subgraph(
     """The graph on the vertices `inside`, which are connected. They keep their order."""
     number = np.cumsum(inside, dtype=np.int32) - 1
     if isinstance(graph, ListedGraph):
-        layout = _cut(graph._layouts["all"], inside)
-        return graph._part(inside, replace(layout, origin=number[layout.origin])), None
+        layout = _cut(graph.layouts["all"], inside)
+        return graph.part(inside, replace(layout, origin=number[layout.origin])), None
     edges = inside[graph.sources] & inside[graph.targets]
     ends = number[graph.sources[edges]], number[graph.targets[edges]]
-    part = PreparedGraph._unchecked(int(number[-1]) + 1, ends, graph.is_directed(), None, {})
+    part = PreparedGraph.unchecked(int(number[-1]) + 1, ends, graph.is_directed(), None, {})
     if weights is not None:
         return part, _some_weights(weights, edges)
-    if mode in graph._layouts:
-        layout = _cut(graph._layouts[mode], inside)
-        part._layouts[mode] = replace(layout, origin=number[layout.origin])
+    if mode in graph.layouts:
+        layout = _cut(graph.layouts[mode], inside)
+        part.layouts[mode] = replace(layout, origin=number[layout.origin])
     return part, None
 
 

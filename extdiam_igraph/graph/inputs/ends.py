@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from extdiam_igraph.errors import InputError, warn
 from extdiam_igraph.graph.arrays import Ints
-from extdiam_igraph.graph.columns import chunked, first_null
-from extdiam_igraph.graph.foreign import is_arrow_column, plain_list
-from extdiam_igraph.graph.numbering import Numbering
+from extdiam_igraph.graph.inputs.foreign import is_arrow_column, plain_list
+from extdiam_igraph.graph.numbering.stream import Numbering
 from extdiam_igraph.graph.prepared import PreparedGraph, check_counts
+from extdiam_igraph.graph.tabular.columns import chunked, first_null
 from extdiam_igraph.graph.tabular.frames import Column, column_of
 from extdiam_igraph.graph.tabular.id_types import as_ids, common_type, is_text, joined
 
@@ -33,7 +33,7 @@ def from_ends(
     typed = _as_arrow(named)
     labels, (sources, targets, *_) = _by_value(named) if typed is None else _by_type(typed)
     check_counts(len(labels), sources.size)
-    return PreparedGraph._unchecked(len(labels), (sources, targets), directed, labels, attributes)
+    return PreparedGraph.unchecked(len(labels), (sources, targets), directed, labels, attributes)
 
 
 def _node_column(nodes: Any) -> Column:

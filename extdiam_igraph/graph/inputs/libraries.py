@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Indices, Ints
-from extdiam_igraph.graph.attributes import Columns, Payloads
-from extdiam_igraph.graph.foreign import is_igraph, is_instance, is_networkx, split_pairs
+from extdiam_igraph.graph.inputs.attributes import Columns, Payloads
+from extdiam_igraph.graph.inputs.foreign import is_igraph, is_instance, is_networkx, split_pairs
 from extdiam_igraph.graph.prepared import PreparedGraph, check_counts
 
 
@@ -18,7 +18,7 @@ def from_library(g: Any, lasting: bool) -> PreparedGraph | None:
     if isinstance(g, PreparedGraph):
         return g
     if is_igraph(g):
-        return _from_igraph(g)._detached() if lasting else _from_igraph(g)
+        return _from_igraph(g).detached() if lasting else _from_igraph(g)
     if is_networkx(g):
         return _from_networkx(g, lasting)
     if is_instance(g, "networkit", "Graph"):
@@ -56,7 +56,7 @@ def _from_igraph(g: Any) -> PreparedGraph:
     names = g.vs["name"] if "name" in g.vertex_attributes() else None
     id_type = g["id_type"] if "id_type" in g.attributes() else None
     attributes = Columns(g.edge_attributes(), g.es.get_attribute_values)
-    return PreparedGraph._unchecked(g.vcount(), g, g.is_directed(), names, attributes, id_type)
+    return PreparedGraph.unchecked(g.vcount(), g, g.is_directed(), names, attributes, id_type)
 
 
 def _from_networkx(g: Any, lasting: bool) -> PreparedGraph:
@@ -72,7 +72,7 @@ def _from_networkx(g: Any, lasting: bool) -> PreparedGraph:
     ends = np.repeat(tails, repeats), np.repeat(heads, repeats)
     data = Payloads(lambda: (data for _, _, data in g.edges(data=True)))
     attributes = data.copied() if lasting else data
-    return PreparedGraph._unchecked(len(nodes), ends, g.is_directed(), nodes, attributes)
+    return PreparedGraph.unchecked(len(nodes), ends, g.is_directed(), nodes, attributes)
 
 
 def _from_networkit(g: Any) -> PreparedGraph:
@@ -98,8 +98,8 @@ def _from_indices(nodes: Iterable[int], pairs: Any, directed: bool, data: Any) -
     nodes = list(nodes)
     tails, heads = split_pairs(chain.from_iterable(pairs), len(pairs))
     if not nodes or nodes[-1] == len(nodes) - 1:
-        return PreparedGraph._unchecked(len(nodes), (tails, heads), directed, None, data)
+        return PreparedGraph.unchecked(len(nodes), (tails, heads), directed, None, data)
     number = np.empty(nodes[-1] + 1, np.int32)
     number[nodes] = np.arange(len(nodes))
     ends = number[tails], number[heads]
-    return PreparedGraph._unchecked(len(nodes), ends, directed, nodes, data)
+    return PreparedGraph.unchecked(len(nodes), ends, directed, nodes, data)

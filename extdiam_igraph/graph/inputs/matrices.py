@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extdiam_igraph.errors import InputError, type_name, warn
-from extdiam_igraph.graph.foreign import is_instance
+from extdiam_igraph.graph.inputs.foreign import is_instance
 from extdiam_igraph.graph.prepared import PreparedGraph, check_counts
 
 #: The rows, columns and values of a matrix's entries, row by row.
@@ -62,7 +62,7 @@ def from_matrix(matrix: Any) -> PreparedGraph:
         kept &= rows <= columns
     ends = rows[kept].astype(np.int32, copy=False), columns[kept].astype(np.int32, copy=False)
     check_counts(n, ends[0].size)
-    return PreparedGraph._unchecked(n, ends, not symmetric, labels, {"weight": values[kept]})
+    return PreparedGraph.unchecked(n, ends, not symmetric, labels, {"weight": values[kept]})
 
 
 def _is_sparse(g: Any) -> bool:

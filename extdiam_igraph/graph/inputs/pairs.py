@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from extdiam_igraph.errors import InputError, type_name, warn
-from extdiam_igraph.graph.attributes import Payloads
-from extdiam_igraph.graph.foreign import is_instance, unmasked
+from extdiam_igraph.graph.inputs.attributes import Payloads
+from extdiam_igraph.graph.inputs.foreign import is_instance, unmasked
 from extdiam_igraph.graph.prepared import PreparedGraph
 
 _RUSTWORKX_VIEWS = ("EdgeList", "WeightedEdgeList")

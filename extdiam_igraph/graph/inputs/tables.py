@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from extdiam_igraph.errors import warn
-from extdiam_igraph.graph.attributes import Columns
+from extdiam_igraph.graph.inputs.attributes import Columns
 from extdiam_igraph.graph.inputs.ends import from_ends
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.graph.tabular.column_choice import Wanted, choose_in_memory

@@ -2,7 +2,3 @@
 
 Integers are numbered in rising order, anything else in order of first appearance.
 """
-
-from extdiam_igraph.graph.numbering.stream import Numbering
-
-__all__ = ["Numbering"]

@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from extdiam_igraph.graph.arrays import Indices, Ints
-from extdiam_igraph.graph.columns import as_numpy
+from extdiam_igraph.graph.tabular.columns import as_numpy
 from extdiam_igraph.graph.tabular.id_types import LARGER
 from extdiam_igraph.jit import compiled, prefetch
 from extdiam_igraph.runtime.memory import check_size

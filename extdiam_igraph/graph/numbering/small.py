@@ -8,8 +8,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from extdiam_igraph.graph.arrays import Ints
-from extdiam_igraph.graph.columns import as_arrow, as_numpy
-from extdiam_igraph.graph.ranks import is_dense
+from extdiam_igraph.graph.numbering.ranks import is_dense
+from extdiam_igraph.graph.tabular.columns import as_arrow, as_numpy
 
 
 def number_at_once(columns: list[pa.ChunkedArray]) -> tuple[pa.Array, list[Ints]]:

@@ -13,10 +13,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from extdiam_igraph.graph.arrays import Ints
-from extdiam_igraph.graph.columns import as_arrow, as_numpy, numpy_type
 from extdiam_igraph.graph.numbering.hashed import Table
+from extdiam_igraph.graph.numbering.ranks import WIDEST, is_dense, rank_in_place, whole_ids
 from extdiam_igraph.graph.numbering.small import number_at_once
-from extdiam_igraph.graph.ranks import WIDEST, is_dense, rank_in_place, whole_ids
+from extdiam_igraph.graph.tabular.columns import as_arrow, as_numpy, numpy_type
 from extdiam_igraph.graph.tabular.id_types import common_type, joined
 from extdiam_igraph.jit import compiled, is_disabled, prefetch
 from extdiam_igraph.runtime.pages import with_room

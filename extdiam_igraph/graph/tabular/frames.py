@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from extdiam_igraph.errors import InputError, type_name, warn
-from extdiam_igraph.graph.columns import as_arrow, chunked
-from extdiam_igraph.graph.foreign import is_arrow_column, is_instance
+from extdiam_igraph.graph.inputs.foreign import is_arrow_column, is_instance
+from extdiam_igraph.graph.tabular.columns import as_arrow, chunked
 from extdiam_igraph.graph.tabular.id_types import integers_if_canonical, is_text
 from extdiam_igraph.graph.tabular.range_index import range_index
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from extdiam_igraph.graph.columns import as_arrow, chunked
+from extdiam_igraph.graph.tabular.columns import as_arrow, chunked
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extdiam_igraph.errors import InputError, option
-from extdiam_igraph.graph.foreign import is_arrow_column
+from extdiam_igraph.graph.inputs.foreign import is_arrow_column
 from extdiam_igraph.graph.tabular import Place
 
 TOO_LARGE = "The weights are too large to add up. Use infinity for 'no edge'."
@@ -66,7 +66,7 @@ def _numbers(given: Any, place: Place, booleans: bool) -> tuple[NDArray[Any], An
     if isinstance(getattr(given, "dtype", None), np.dtype):
         given = np.asanyarray(given)
     elif is_arrow_column(given) or (hasattr(given, "dtype") and hasattr(given, "to_numpy")):
-        from extdiam_igraph.graph.columns import numbers_of
+        from extdiam_igraph.graph.tabular.columns import numbers_of
         from extdiam_igraph.graph.tabular.frames import column_of
 
         given = column_of(given)

@@ -56,7 +56,7 @@ def component_table(parts: Components, lower: Lengths, upper: Lengths) -> pa.Tab
     """Each component's size, diameter and radius. What the bounds do not prove is null."""
     import pyarrow as pa
 
-    from extdiam_igraph.graph.columns import as_arrow
+    from extdiam_igraph.graph.tabular.columns import as_arrow
 
     if parts.order is not None:
         lower, upper = lower[parts.order], upper[parts.order]

@@ -12,7 +12,7 @@ import numpy as np
 from extdiam_igraph.engines.base import Components, in_original_order
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.components.subgraph import Scope
-from extdiam_igraph.graph.foreign import GraphLike
+from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.measures import notebook, vertex_columns
 from extdiam_igraph.measures.assignment import check_assignable, set_attribute
@@ -254,7 +254,7 @@ class Result(Measured):
         """The columns `id`, `eccentricity` (equal to `lower`), `lower`, `upper`, `component`."""
         import pyarrow as pa
 
-        from extdiam_igraph.graph.columns import as_arrow
+        from extdiam_igraph.graph.tabular.columns import as_arrow
 
         numbers = [as_arrow(a) for a in (self.lower, self.lower, self.upper, self.component)]
         names = ["id", "eccentricity", "lower", "upper", "component"]

@@ -10,8 +10,8 @@ import numpy as np
 from extdiam_connectors.formats.packing import unpacked
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.machine import chained, thread_count
 from extdiam_igraph.errors import option
-from extdiam_igraph.runtime.threads import chained, thread_count
 
 MAX_LINE_BYTES = 1 << 20
 BLOCK_BYTES = 8 << 20

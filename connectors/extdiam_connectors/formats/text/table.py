@@ -21,9 +21,9 @@ from extdiam_connectors.formats.text.opening import Opening, read_opening
 from extdiam_connectors.formats.text.records import Records, all_records, split_fields
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import numbered
+from extdiam_igraph.connect.values import integers_if_canonical, is_text
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.tabular.id_types import integers_if_canonical, is_text
-from extdiam_igraph.graph.tabular.names import numbered
 
 _FORMAT_NAMES = {"\t": "tsv", " ": "edge list", WHITESPACE: "edge list"}
 #: How much of a large file is weighed as evidence.

@@ -16,7 +16,7 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.decoding import parsed_ahead, text_blocks
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.columns import as_arrow, as_numpy, chunked
+from extdiam_igraph.connect.values import as_arrow, as_numpy, chunked
 
 BLANKS = b" \t\v\f"
 #: One line may list all the neighbours of a hub.

@@ -21,10 +21,9 @@ from extdiam_connectors.neo4j.pulled import (
     without_gaps,
 )
 from extdiam_connectors.neo4j.query.wrapping import NODE_ID, NODE_KEY
+from extdiam_igraph.connect.machine import check_size, report_step
+from extdiam_igraph.connect.values import ids_from_values, joined_values
 from extdiam_igraph.errors import InputError, option
-from extdiam_igraph.graph.tabular.id_types import ids_from_values, joined_values
-from extdiam_igraph.runtime.memory import check_size
-from extdiam_igraph.runtime.progress import report_step
 
 ENDS = ("source", "target")
 _END_NAME = "source or target"

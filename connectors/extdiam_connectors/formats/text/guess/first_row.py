@@ -6,8 +6,8 @@ from enum import Enum, auto
 
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import words_of
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.tabular.names import words_of
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
 _TELLING_NAMES = ("source", "target", "weight")

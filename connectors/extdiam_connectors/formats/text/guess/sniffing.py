@@ -17,8 +17,8 @@ from extdiam_connectors.formats.text.guess.other_shapes import refuse_metis, rem
 from extdiam_connectors.formats.text.opening import Line, Opening, line_place, refuse_commented_rows
 from extdiam_connectors.formats.text.words import whole_numbers
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import numbered
 from extdiam_igraph.errors import option
-from extdiam_igraph.graph.tabular.names import numbered
 
 #: A table with no header and more columns than this is likelier a matrix.
 _WIDEST_LIST = 30

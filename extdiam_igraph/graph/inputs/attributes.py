@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
-from extdiam_igraph.graph.foreign import plain_list
+from extdiam_igraph.graph.inputs.foreign import plain_list
 
 
 class _Attributes(Mapping[str, Any]):

@@ -1,0 +1,20 @@
+"""Which of a table's columns are the endpoints, by their names. It loads no NumPy or Arrow."""
+
+from extdiam_igraph.graph.tabular import Place, column_choice
+from extdiam_igraph.graph.tabular.names import (
+    endpoint_pairs,
+    find_column,
+    numbered,
+    vertex_candidates,
+    words_of,
+)
+
+__all__ = [
+    "Place",
+    "column_choice",
+    "endpoint_pairs",
+    "find_column",
+    "numbered",
+    "vertex_candidates",
+    "words_of",
+]
