@@ -1,1 +1,1 @@
-"""One module for each file format, listed in `registry`. Each gives raw Arrow batches."""
+"""One module for each file format, listed in `catalog`. Each gives raw Arrow batches."""
