@@ -105,13 +105,14 @@ def solved(source, **options):
 
 
 class Steps(Listener):
-    """Keeps the `done` and the `total` of each step that is reported."""
+    """Keeps the `done` and the `total` of each step that is reported, and calls `then`."""
 
-    def __init__(self):
-        self.seen = []
+    def __init__(self, then=lambda: None):
+        self.seen, self.then = [], then
 
     def step(self, activity, done, total):
         self.seen.append((done, total))
+        self.then()
 
 
 def named_arcs(loaded):

@@ -89,9 +89,8 @@ def test_a_rehearsal_that_is_merely_slow_does_not_end_the_job(db, job, monkeypat
     assert db.values("e") == expected
 
 
-def test_a_write_says_what_it_waits_for_and_goes_on_once_it_is_free(db, connect, monkeypatch):
+def test_a_write_says_what_it_waits_for_and_goes_on_once_it_is_free(db, connect):
     expected = db.add_path(5)
-    monkeypatch.setattr(locks, "LOOK_SECONDS", 0.1)
     with connect(transaction_timeout=0) as source, locked(db, 102) as (holder, lock):
         result, told = solved(source), []
         source.notify = lambda note: (told.append(note), holder.rollback())
@@ -126,11 +125,10 @@ def test_a_write_gives_up_on_a_lock(db, connect, monkeypatch, step):
         assert set(db.values("e")) == set(order[:4])
 
 
-def test_batches_of_one_cannot_deadlock_another_writer(db, connect, monkeypatch):
+def test_batches_of_one_cannot_deadlock_another_writer(db, connect):
     """The other writer locks the last node, and once the job waits for that, the first."""
     expected = db.add_path(3)
     first, _, last = (row[0] for row in db.run("MATCH (n) RETURN n.uid ORDER BY id(n)"))
-    monkeypatch.setattr(locks, "LOOK_SECONDS", 0.1)
     committed = threading.Event()
     with connect(batch_size=1, transaction_timeout=60) as source, locked(db, last) as (holder, _):
 

@@ -3,8 +3,8 @@
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_connectors.neo4j import graph
-from tests.neo4j.database import solved
+from extdiam_igraph.runtime.progress import listening
+from tests.neo4j.database import Steps, solved
 
 pytestmark = pytest.mark.xdist_group("neo4j")
 
@@ -46,18 +46,16 @@ def test_a_reused_id_is_harmless_with_a_key_and_reported_without(db, connect):
     assert "reuses the ids" in warning
 
 
-def test_the_key_is_checked_again_as_each_value_is_set(db, connect, monkeypatch):
-    db.add_path(3)
-    write_values = graph.write_back.WriteBack.run
-
-    def change_a_key_first(*arguments):
-        db.run("MATCH (n {uid: 100}) SET n.uid = 7")
-        return write_values(*arguments)
-
-    monkeypatch.setattr(graph.write_back.WriteBack, "run", change_a_key_first)
-    with connect(key="uid") as source:
-        assert source.write(solved(source), "e").matched == 2
-    assert db.values("e") == {101: 1, 102: 2}
+def test_the_key_is_checked_again_as_each_value_is_set(db, connect):
+    expected = db.add_path(3)
+    ((last,),) = db.run("MATCH (n) RETURN n.uid ORDER BY id(n) DESC LIMIT 1")
+    after_each_batch = Steps(lambda: db.run("MATCH (n {uid: $uid}) SET n.uid = 7", uid=last))
+    with connect(key="uid", batch_size=1) as source:
+        result = solved(source)
+        with listening(after_each_batch):
+            assert source.write(result, "e").matched == 2
+    del expected[last]
+    assert db.values("e") == expected
 
 
 def test_a_key_that_came_to_be_shared_is_skipped(db, connect):
@@ -78,11 +76,11 @@ def test_changes_elsewhere_raise_no_alarm(db, connect):
         assert source.write(result, "e").warnings == []
 
 
-def test_a_quiet_database_is_not_read_twice(db, connect, monkeypatch):
+def test_a_quiet_database_is_not_read_twice(db, connect, queries):
     expected = db.add_path(5)
     with connect() as source:
         source.check_writable("e", xd.Result.PROPERTIES)
         result = solved(source)
-        monkeypatch.setattr(graph, "pull_selection", None)
         source.write(result, "e")
+    assert sum("LIMIT $limit" in query for query in queries) == 1
     assert db.values("e") == expected

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_connectors.neo4j import connection, cypher, graph, pull
+from extdiam_connectors.neo4j import connection, cypher, pull
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.pulled import positions
 from extdiam_connectors.neo4j.relationships import RelationshipReader
@@ -96,10 +96,10 @@ def test_a_hub_costs_one_page_and_is_not_streamed(hub, connect, monkeypatch, que
     monkeypatch.setattr(pull, "RELATIONSHIPS_PER_PAGE", 3000)
     monkeypatch.setattr(pull, "side_by_side", lambda start, stop, _, read: [read(start, stop)])
     monkeypatch.setattr(cypher, "ROWS_PER_SLICE", 999)
-    monkeypatch.setattr(Selection, "relationship_rows", None)
     with connect(weight="cost", key="uid") as source:
         assert named_arcs(source.load()) == hub
     assert sum("LIMIT $limit" in query for query in queries) == 1
+    assert not any("RETURN i, id(b)" in query for query in queries)
 
 
 @pytest.mark.parametrize(("ballast", "is_streamed"), [(80, False), (4000, True)])
@@ -184,12 +184,12 @@ def test_a_node_added_during_the_read_is_reported(db, connect, monkeypatch):
     assert "changed while it was read" in loaded.warnings[0]
 
 
-def test_the_size_is_checked_before_the_pull(db, connect, monkeypatch):
+def test_the_size_is_checked_before_the_pull(db, connect, monkeypatch, queries):
     db.add_path(5)
     monkeypatch.setattr(memory, "MAX_EDGES", 3)
-    monkeypatch.setattr(graph, "pull_selection", None)
     with connect() as source, pytest.raises(InputError, match="4 edges"):
         source.load()
+    assert not any("collect" in query for query in queries)
 
 
 @pytest.mark.parametrize(
