@@ -1,7 +1,7 @@
 """Every measure that the command line, groups, Spark and Neo4j know of.
 
 A line here says what is needed before there is a graph: the command's name, help and options. The
-measure's own file is imported only when it runs, so that `extdiam --help` starts without NumPy.
+measure's own file is imported only when it runs, so that the command starts without NumPy.
 """
 
 from __future__ import annotations

@@ -36,6 +36,8 @@ def short(mean: float | None) -> str:
     """A few digits, but all of those before the point."""
     if mean is None:
         return "none"
+    if isinstance(mean, int):
+        return number(mean)
     if not 1e-4 <= mean < 1e15:
         return f"{mean:.{_DIGITS}g}"
     return f"{mean:,.{max(0, _DIGITS - 1 - math.floor(math.log10(mean)))}f}"
