@@ -93,10 +93,10 @@ class Job:
 
     def _read_table(self) -> LoadedGraph:
         from extdiam_connectors.edges import load_table
-        from extdiam_igraph.connect.building import Use
+        from extdiam_igraph.connect.building import Purpose
 
-        use = Use.of(vars(self.settings), weighted=self.settings.weights is not None)
-        return load_table(self.source, self.table, use)
+        purpose = Purpose.of(self.settings)
+        return load_table(self.source, self.table, purpose)
 
     @contextmanager
     def _open_graph(self, database: Neo4jGraph | None) -> Iterator[tuple[LoadedGraph, Any]]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices
+from extdiam_igraph.graph.components.ranking import grouped, ranked_labels
 from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph, is_igraph
 from extdiam_igraph.run.selection import Naming
@@ -247,20 +248,15 @@ class _ComponentRanges:
     """The components as ranges of one renumbered graph, so that each costs only its own size."""
 
     def __init__(self, adjacency: Adjacency) -> None:
-        labels = components(adjacency)
-        self.sizes = np.bincount(labels)
-        self._vertices = np.argsort(labels, kind="stable")
-        self._starts = np.cumsum(self.sizes) - self.sizes
+        self._starts, self._vertices = grouped(ranked_labels(components(adjacency)))
+        self.sizes = np.diff(self._starts)
         self._grouped = adjacency.induced(self._vertices) if self.sizes.size > 1 else adjacency
-        self.least_vertices = self._vertices[self._starts]
+        self.least_vertices = self._vertices[self._starts[:-1]]
 
     def largest_first(self, least_size: int) -> Iterator[tuple[Indices, Adjacency]]:
-        ranked = np.argsort(-self.sizes, kind="stable")
-        for label in ranked[self.sizes[ranked] >= least_size]:
-            start, end = int(self._starts[label]), int(self._starts[label] + self.sizes[label])
-            offsets = self._grouped.offsets[start : end + 1]
-            neighbors = self._grouped.neighbors[offsets[0] : offsets[-1]]
-            yield self._vertices[start:end], Adjacency(offsets - offsets[0], neighbors - start)
+        for label in np.flatnonzero(self.sizes >= least_size):
+            span = slice(int(self._starts[label]), int(self._starts[label + 1]))
+            yield self._vertices[span], self._grouped.window(span)
 
 
 def _opened(g: GraphLike, ids: bool | None) -> tuple[Adjacency, Naming]:

@@ -20,7 +20,7 @@ from extdiam_igraph.cli.stages import Stages
 from extdiam_igraph.cli.summary import context, input_text, time_text
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.errors import TooLarge
-from extdiam_igraph.graph.build.streaming import Use
+from extdiam_igraph.graph.build.streaming import Purpose
 from extdiam_igraph.graph.components.subgraph import subgraph
 from extdiam_igraph.measures.wording import Outline, Row, counted, graph_text, label
 from extdiam_igraph.runtime import memory
@@ -78,15 +78,15 @@ def _inspect_groups(options: Options) -> None:
 
 def _size_facts(vertices: int, edges: int, options: Options) -> dict[str, Any]:
     weighted = options.weight is not None
-    use = Use.of(vars(options.settings()), weighted=weighted)
-    keeps_edges = not use.hops_only or is_neo4j(options) or options.group_by is not None
+    purpose = Purpose.of(options.settings())
+    keeps_edges = not purpose.hops_only or is_neo4j(options) or options.group_by is not None
     return {
         "vertices": vertices,
         "edges": edges,
         "mode": options.mode,
         "weighted": weighted,
         "memory_needed": memory.memory_needed(
-            vertices, edges, weighted=weighted, directed=use.directed, keeps_edges=keeps_edges
+            vertices, edges, weighted=weighted, directed=purpose.directed, keeps_edges=keeps_edges
         ),
         "memory_available": memory.memory_available(),
         **dict.fromkeys(_UNKNOWN),

@@ -1,5 +1,5 @@
 """A graph from batches of edges."""
 
-from extdiam_igraph.graph.build.streaming import GraphBuilder, Use
+from extdiam_igraph.graph.build.streaming import GraphBuilder, Purpose
 
-__all__ = ["GraphBuilder", "Use"]
+__all__ = ["GraphBuilder", "Purpose"]

@@ -13,6 +13,7 @@ from extdiam_igraph.engines.base import Components, Engine
 from extdiam_igraph.engines.choice import Allowance
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.graph.components.ranking import grouped, ranked_labels
 from extdiam_igraph.graph.inputs.foreign import build_igraph, edge_arrays
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
 from extdiam_igraph.graph.weights import Weights, doublings_for_igraph
@@ -116,12 +117,7 @@ class IgraphEngine(Engine):
         return IgraphEngine(graph, self._mode, self.weighted, self.origin[kept], self._allowance)
 
     def components(self) -> Components:
-        labels = self._labels("weak")
-        _, lowest, sizes = np.unique(labels, return_index=True, return_counts=True)
-        ranked = np.lexsort((lowest, -sizes))
-        starts = np.append(0, np.cumsum(sizes[ranked])).astype(np.int32)
-        order = np.argsort(np.argsort(ranked)[labels], kind="stable").astype(np.int32)
-        return Components(starts, order)
+        return Components(*grouped(ranked_labels(self._labels("weak"))))
 
     def strong_components(self) -> Ints:
         labels = self._labels("strong")

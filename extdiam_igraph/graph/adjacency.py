@@ -11,6 +11,7 @@ import numpy as np
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Mask, Offsets
 from extdiam_igraph.graph.build.grouping import (
     NO_WEIGHTS,
+    Lists,
     close_up,
     group_by_tail,
     tasks,
@@ -53,10 +54,8 @@ class Adjacency:
         """
         tails, heads = (np.ascontiguousarray(ends, np.int32) for ends in (tails, heads))
         given = NO_WEIGHTS if weights is None else np.ascontiguousarray(weights)
-        *lists, lengths = group_by_tail(
-            n, tails, heads, given, symmetric=symmetric, consume=consume
-        )
-        return cls(lists[0], lists[1], None if weights is None else lengths)
+        lists = group_by_tail(n, tails, heads, given, symmetric=symmetric, consume=consume)
+        return cls(lists.offsets, lists.neighbors, None if weights is None else lists.weights)
 
     @property
     def n(self) -> int:
@@ -110,13 +109,15 @@ class Adjacency:
         offsets, neighbors = zero_offsets(vertices.size + 1, room), np.empty(room, np.int32)
         lengths = NO_WEIGHTS if self.weights is None else np.empty(room)
         number = _positions(vertices, self.n)
-        old = self.offsets, self.neighbors, NO_WEIGHTS if self.weights is None else self.weights
+        old = Lists(
+            self.offsets, self.neighbors, NO_WEIGHTS if self.weights is None else self.weights
+        )
 
         def copy(task: tuple[int, int]) -> tuple[int, int]:
             first, last = task
             start = int(before[first])
-            new = offsets[first + 1 : last + 1], neighbors[start:], lengths[start:]
-            return start, _copy_lists(*old, vertices[first:last], number, *new)
+            new = Lists(offsets[first + 1 : last + 1], neighbors[start:], lengths[start:])
+            return start, _copy_lists(old, vertices[first:last], number, new)
 
         with closing(in_order(copy, tasks(before))) as copied:
             arcs = close_up(copied, neighbors, lengths)
@@ -125,9 +126,9 @@ class Adjacency:
         return Adjacency(offsets, neighbors[:arcs], weights)
 
     def moved_back(self, staying: Mask, others: Ints) -> Adjacency:
-        """`induced` on the vertices `staying` and then all `others`, in the memory that it spends.
+        """`induced` on the vertices `staying` and then all `others`, made in this graph's memory.
 
-        Those are whole components, and there are no weights.
+        This graph is unusable afterwards. Both are whole components, and there are no weights.
         """
         behind, kept = self.induced(others), self.n - others.size
         offsets = np.zeros_like(self.offsets)
@@ -143,7 +144,7 @@ class Adjacency:
         return Adjacency(offsets, self.neighbors)
 
     def rebuilt(self, order: Ints) -> Adjacency:
-        """`induced(order)` for all vertices of an undirected, unweighted graph, which it spends.
+        """`induced(order)` for all vertices of an undirected, unweighted graph. This one is lost.
 
         The lists turn back into edges and those into lists, so the graph is never held twice.
         """
@@ -170,8 +171,9 @@ def _move_down(neighbors: Ints, borders: Offsets) -> None:
     filled = 0
     for run in range(0, borders.size, 2):
         start, count = borders[run], borders[run + 1] - borders[run]
-        for arc in range(count if start > filled else 0):
-            neighbors[np.uint64(filled + arc)] = neighbors[np.uint64(start + arc)]
+        if start > filled:
+            for arc in range(count):
+                neighbors[np.uint64(filled + arc)] = neighbors[np.uint64(start + arc)]
         filled += count
 
 
@@ -195,17 +197,13 @@ def _list_edges(
 
 
 @kernel
-def _copy_lists(
-    offsets: Offsets,
-    neighbors: Ints,
-    weights: Floats,
-    vertices: Ints,
-    number: Ints,
-    new_degrees: Offsets,
-    new_neighbors: Ints,
-    new_weights: Floats,
-) -> int:
-    """Copy the lists of `vertices` under their new numbers, leaving out heads numbered -1."""
+def _copy_lists(old: Lists, vertices: Ints, number: Ints, new: Lists) -> int:
+    """Copy the lists of `vertices` under their new numbers, leaving out heads numbered -1.
+
+    `new.offsets` gets the length of each list.
+    """
+    offsets, neighbors, weights = old
+    new_degrees, new_neighbors, new_weights = new
     # The heads are looked up in a loop of their own, where no address waits for a cache miss.
     filled = 0
     for place in range(vertices.size):

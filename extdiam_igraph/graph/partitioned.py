@@ -59,10 +59,10 @@ class PartitionedGraph(PreparedGraph):
 
     def __init__(self, partitions: Partitions, ids: pa.Array, mentions: Indices) -> None:
         self._n, self._directed, self.native = len(ids), True, None
-        self._labels, self._id_type, self._attributes = ids, None, {}
-        self._mentions, self._lists = mentions, RemoteLists(partitions, mentions)
-        #: The number that each vertex has in `_lists`.
-        self._members: Ints = np.arange(self._n, dtype=np.int32)
+        self.labels, self._id_type, self._attributes = ids, None, {}
+        self._mentions, self.lists = mentions, RemoteLists(partitions, mentions)
+        #: The number that each vertex has in `lists`.
+        self.members: Ints = np.arange(self._n, dtype=np.int32)
 
     @staticmethod
     def check_request(
@@ -88,7 +88,7 @@ class PartitionedGraph(PreparedGraph):
             )
 
     def ecount(self) -> int:
-        return int(self._mentions[self._members].sum()) // 2
+        return int(self._mentions[self.members].sum()) // 2
 
     @property
     def _edges(self) -> NoReturn:  # type: ignore[override]
@@ -100,8 +100,8 @@ class PartitionedGraph(PreparedGraph):
     def part(self, inside: Mask) -> PartitionedGraph:
         """The whole components `inside` as a graph of their own, on the same blocks."""
         part = copy.copy(self)
-        part._members, part._labels = self._members[inside], None
-        part._n = part._members.size
+        part.members, part.labels = self.members[inside], None
+        part._n = part.members.size
         return part
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from extdiam_igraph.errors import InputError, type_name
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Floats, Ints
+from extdiam_igraph.graph.arrays import Floats, Ints, Mask
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.inputs.foreign import (
     build_igraph,
@@ -41,10 +41,13 @@ class PreparedGraph:
     _n: int
     _edges: tuple[Ints, Ints] | igraph.Graph
     _directed: bool
-    _labels: Any
+    #: The ids as they were given: a list, an Arrow column, or None for the positions.
+    labels: Any
     _id_type: object
     _attributes: Mapping[str, Any]
+    #: The layouts for hops that have been built.
     layouts: dict[Mode, Layout]
+    #: The latest weights, and the layouts for them.
     _weighted: tuple[Floats, dict[Mode, Layout]] | None = None
     #: The latest named list of weights, with its default, and what came of checking it.
     checked_weights: tuple[tuple[list[Any], float | None], Weights] | None = None
@@ -67,7 +70,7 @@ class PreparedGraph:
         """The kernels trust `edges`, so nobody else may hold those arrays."""
         graph = cls.__new__(cls)
         graph._n, graph._edges, graph._directed = n, edges, directed
-        graph._labels, graph._id_type, graph._attributes = labels, id_type, attributes
+        graph.labels, graph._id_type, graph._attributes = labels, id_type, attributes
         graph.layouts = {}
         graph.native = None if isinstance(edges, tuple) else edges
         return graph
@@ -162,6 +165,8 @@ class PreparedGraph:
         """Copied arrays are writeable, so a copy has to lock its `ends` afresh."""
         return {name: value for name, value in vars(self).copy().items() if name != "ends"}
 
+    # The methods from here on are for the layers of this package, and not for users' programs.
+
     def adjacency(self) -> Adjacency:
         """Neighbour lists in this graph's own numbering, with direction ignored."""
         return Adjacency.from_edges(self._n, self.sources, self.targets)
@@ -178,16 +183,23 @@ class PreparedGraph:
         if isinstance(self._edges, tuple):
             return self
         return self.unchecked(
-            self._n, self.ends, self._directed, self._labels, dict(self._attributes), self._id_type
+            self._n, self.ends, self._directed, self.labels, dict(self._attributes), self._id_type
         )
+
+    def with_edges(self, kept: Mask) -> PreparedGraph:
+        """The same vertices with only some of the edges, and no attributes."""
+        ends = self.sources[kept], self.targets[kept]
+        return self.unchecked(self._n, ends, self._directed, self.labels, {}, self._id_type)
 
     def id_reader(self) -> Callable[[], pa.Array]:
         """A way to get the ids later that does not keep the edges alive."""
-        return partial(_read_ids, self._n, self._labels, self._id_type)
+        return partial(_read_ids, self._n, self.labels, self._id_type)
 
     def arcs(self, mode: Mode, weights: Weights | None) -> tuple[Ints, Ints, Any]:
         """Tails, heads and lengths as `mode` sees them, without the edges of infinite weight."""
-        tails, heads = self.ends[::-1] if mode == "in" else self.ends
+        tails, heads = self.ends
+        if mode == "in":
+            tails, heads = heads, tails
         if weights is None:
             return tails, heads, None
         usable = weights.finite
@@ -198,8 +210,9 @@ class PreparedGraph:
         kept = self.layouts if weights is None else self._layouts_for(weights.values)
         if mode not in kept:
             weighted, directed = weights is not None, mode != "all"
-            size = self._n, self.ecount()
-            check_size(*size, weighted=weighted, directed=directed, keeps_edges=True)
+            check_size(
+                self._n, self.ecount(), weighted=weighted, directed=directed, keeps_edges=True
+            )
             arcs = self.arcs(mode, weights)
             kept[mode] = Layout.build(self._n, *arcs, directed=directed, lazy=lazy)
         return kept[mode]

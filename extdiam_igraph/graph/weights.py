@@ -25,6 +25,10 @@ SIGNIFICANT_DIGITS = 11
 EXACT_BELOW = 2.0**53
 #: Below this, the power of ten that would round a length is too large for a float.
 _LEAST_ROUNDED = 1e-297
+#: For igraph, weights are doubled until their total has this many bits, short of a float's 1024.
+_TOTAL_BITS = 1000
+#: Adding 1 does not change a float of more than this many bits.
+_LIGHTEST_BITS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +109,9 @@ def doublings_for_igraph(weights: Floats) -> int | None:
     rounds nothing, and in the end it is the 1 that is lost. None if the weights lie so far apart
     that the lightest cannot get large enough for that before the total overflows.
     """
-    doublings = 1000 - math.frexp(weights.sum())[1]
+    doublings = _TOTAL_BITS - math.frexp(weights.sum())[1]
     lightest = weights.min(initial=np.finfo(np.float64).max, where=weights > 0)
-    return doublings if math.frexp(lightest)[1] + doublings > 64 else None
+    return doublings if math.frexp(lightest)[1] + doublings > _LIGHTEST_BITS else None
 
 
 def tied_with(values: Any, extreme: float, inexact: bool) -> Mask:

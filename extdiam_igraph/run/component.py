@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Mask
+from extdiam_igraph.graph.components.ranking import in_largest
 from extdiam_igraph.graph.components.subgraph import subgraph
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.partitioned import PartitionedGraph
@@ -54,4 +55,4 @@ def _largest(request: Request, strong: bool) -> Mask:
         if not strong:
             return np.asarray(solver.by_vertex(solver.components.labels()) == 0)
         labels = solver.by_vertex(solver.whole.engine.strong_components())
-    return np.asarray(labels == labels[np.bincount(labels)[labels].argmax()])
+    return in_largest(labels)

@@ -30,7 +30,7 @@ class Naming:
             raise InputError(f"ids must be True or False, not {ids!r:.40}.")
         self.by_id = bool(ids)
         self._is_chosen = ids is not None
-        self._n, self._labels = graph.vcount(), graph._labels
+        self._n, self._labels = graph.vcount(), graph.labels
         self._read_ids = graph.id_reader()
 
     def ids_of(self, positions: Iterable[int]) -> list[Any]:

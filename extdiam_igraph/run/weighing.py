@@ -65,11 +65,7 @@ def _by_function(graph: PreparedGraph, weigh: Callable[..., Any]) -> tuple[Prepa
     shown = np.array([weight is not None for weight in weights], np.bool_)
     if shown.all():
         return graph, weights
-    ends = graph.sources[shown], graph.targets[shown]
-    rest = PreparedGraph.unchecked(
-        graph.vcount(), ends, graph.is_directed(), graph._labels, {}, graph._id_type
-    )
-    return rest, [weight for weight in weights if weight is not None]
+    return graph.with_edges(shown), [weight for weight in weights if weight is not None]
 
 
 def _check_arguments(weigh: Callable[..., Any]) -> None:

@@ -47,7 +47,7 @@ def test_many_small_components_take_few_jobs():
     islands = [igraph.Graph.Star(size) for size in [900, *[250] * 20, *[3] * 2000]]
     graph = partitioned(xd.prepare(igraph.disjoint_union(islands)))
     assert xd.analyze(graph).diameter == 2
-    assert graph._lists._partitions.jobs < 20
+    assert graph.lists._partitions.jobs < 20
 
 
 @pytest.mark.parametrize(

@@ -66,11 +66,12 @@ def test_lists_are_built_swept_and_moved_across_a_boundary(boundary, tmp_path):
     )
     starts, none = np.zeros((1, 12), np.int64), grouping.NO_WEIGHTS
     starts[0, :2] = base
-    grouping._split(tails, heads, none, True, bits, shift, starts[0], low, high, none)
+    packed = grouping.Buckets(bits, shift, low, high, none)
+    grouping._split(tails, heads, none, True, starts[0], packed)
     offsets = np.zeros(n + 1, np.int64)
     scratch = np.empty(33, np.int64), np.zeros(n, np.uint8), np.empty(0, np.int32)
-    arguments = starts, 0, 10, bits, shift, base, offsets, neighbors, none, *scratch
-    end = grouping._sort_buckets(low, high, none, *arguments)
+    into = grouping.Lists(offsets, neighbors, none)
+    end = grouping._sort_buckets(packed, starts, 0, 10, base, into, scratch)
     assert np.array_equal(offsets.cumsum(), near.offsets)
     assert np.array_equal(neighbors[base:end], near.neighbors)
 

@@ -16,14 +16,15 @@ from extdiam_connectors.edges import load_table, scan
 from extdiam_connectors.formats import parquet
 from extdiam_connectors.storage import pipes
 from extdiam_igraph.graph.build import layout, streaming
-from extdiam_igraph.graph.build.streaming import ListedGraph, Use
+from extdiam_igraph.graph.build.streaming import ListedGraph, Purpose
 from extdiam_igraph.graph.numbering import stream
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime.progress import Listener, listening
 from extdiam_igraph.runtime.threads import spans
 from tests.support.graphs import SHAPES, brute_force, random_graph
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture(autopurpose=True)
 def as_if_large(monkeypatch):
     monkeypatch.setattr("extdiam_igraph.runtime.threads.usable_cores", lambda: 3)
     monkeypatch.setattr(parquet, "_BATCH_ROWS", 100)
@@ -53,7 +54,7 @@ def test_a_graph_without_its_edges_gives_the_same_answers(tmp_path, seed, compon
     g = random_graph(seed, 400)
     g.delete_vertices(g.vs.select(_degree=0))
     source = data_set(tmp_path, *np.array(g.get_edgelist()).T * 3, row_group_size=70 + 40 * seed)
-    graph = load_table(source, use=Use.of({"component": component}, weighted=False)).graph
+    graph = load_table(source, purpose=Purpose.of(Settings(component=component))).graph
     assert isinstance(graph, ListedGraph)
     assert (graph.ecount(), graph.ids.to_pylist()) == (g.ecount(), [3 * v.index for v in g.vs])
     assert sorted(graph.to_igraph().get_edgelist()) == g.copy().simplify().get_edgelist()
@@ -68,7 +69,7 @@ def test_a_graph_without_its_edges_gives_the_same_answers(tmp_path, seed, compon
 )
 def test_edges_are_kept_for_any_other_use(tmp_path, settings):
     source = data_set(tmp_path, [2, 1, 1, 0], [1, 2, 2, 0])
-    graph = load_table(source, use=settings and Use.of(settings, weighted=False)).graph
+    graph = load_table(source, purpose=settings and Purpose.of(Settings(**settings))).graph
     assert (graph.sources.tolist(), graph.targets.tolist()) == ([2, 1, 1, 0], [1, 2, 2, 0])
 
 
@@ -131,7 +132,7 @@ def test_progress_is_told_and_an_interruption_leaves_no_thread(tmp_path, activit
     source = data_set(tmp_path, np.arange(900), np.arange(900) // 2, row_group_size=100)
     heard, threads = [], threading.active_count()
     with at_each_step(lambda *now: heard.append(now)):
-        load_table(source, use=Use(hops_only=True))
+        load_table(source, purpose=Purpose(hops_only=True))
     steps = [done for name, done, _ in heard if name == activity]
     assert steps == sorted(steps)
     assert ("reading", 100, 900) in heard
@@ -142,5 +143,5 @@ def test_progress_is_told_and_an_interruption_leaves_no_thread(tmp_path, activit
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt), at_each_step(interrupt):
-        load_table(source, use=Use(hops_only=True))
+        load_table(source, purpose=Purpose(hops_only=True))
     assert threading.active_count() == threads

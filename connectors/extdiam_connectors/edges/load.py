@@ -15,14 +15,14 @@ from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
-from extdiam_igraph.connect.building import GraphBuilder, Use
+from extdiam_igraph.connect.building import GraphBuilder, Purpose
 from extdiam_igraph.connect.machine import report_step
 from extdiam_igraph.connect.values import checked_weights, joined_weights
 from extdiam_igraph.errors import option
 
 
 def load_table(
-    source: Source, options: TableOptions | None = None, use: Use | None = None
+    source: Source, options: TableOptions | None = None, purpose: Purpose | None = None
 ) -> LoadedGraph:
     """Read a path, folder, glob, URI or Arrow table as one graph."""
     options = options or TableOptions()
@@ -30,13 +30,13 @@ def load_table(
         raise InputError(
             f"A table with {option('group_by')} holds many graphs, and one was asked for."
         )
-    return _Load(options, use or Use()).run(source)
+    return _Load(options, purpose or Purpose()).run(source)
 
 
 class _Load:
-    def __init__(self, options: TableOptions, use: Use) -> None:
+    def __init__(self, options: TableOptions, purpose: Purpose) -> None:
         self._reading = Reading(options, on_size=self._expect, takes_dictionaries=True)
-        self._use, self._builder = use, GraphBuilder()
+        self._purpose, self._builder = purpose, GraphBuilder()
         self._weights: list[pa.ChunkedArray] = []
 
     def run(self, source: Source) -> LoadedGraph:
@@ -57,14 +57,14 @@ class _Load:
             reading.warn_of_mixed_directions()
         attributes = {"weight": joined_weights(self._weights)} if self._weights else {}
         pa.default_memory_pool().release_unused()
-        graph = self._builder.graph(self._use, attributes, directed=True in directions)
+        graph = self._builder.graph(self._purpose, attributes, directed=True in directions)
         if not is_typed:
             reading.warnings += id_warnings(graph.ids)
         weight = "weight" if attributes else None
         return LoadedGraph(graph, weight, origin, reading.warnings, own_id_type(stored))
 
     def _expect(self, edges: int) -> None:
-        self._use.check_size(0, edges, weighted=self._reading.options.weight is not None)
+        self._purpose.check_size(0, edges, weighted=self._reading.options.weight is not None)
         self._builder.expected_edges = max(self._builder.expected_edges, edges)
 
     def _add_edges(self, rows: Rows) -> None:

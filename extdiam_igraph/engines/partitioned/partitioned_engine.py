@@ -20,6 +20,7 @@ from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.blocks import Lanes
 from extdiam_igraph.graph.build.layout import Layout
+from extdiam_igraph.graph.components.ranking import grouped, ranked_labels
 from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.runtime.threads import Workers
 
@@ -46,10 +47,10 @@ class PartitionedEngine(Engine):
         self, graph: PartitionedGraph, workers: Workers, origin: Ints | None = None
     ) -> None:
         """`origin` rises and is whole components. By default it is all the vertices."""
-        self._graph, self._lists, self._workers = graph, graph._lists, workers
+        self._graph, self._lists, self._workers = graph, graph.lists, workers
         self.origin = np.arange(graph.vcount(), dtype=np.int32) if origin is None else origin
         #: The number that each vertex has in the lists.
-        self._members = graph._members if origin is None else graph._members[origin]
+        self._members = graph.members if origin is None else graph.members[origin]
         self.n, self.arcs = self.origin.size, int(self.degrees.sum(dtype=np.int64))
         words = min(_MOST_WORDS, max(1, _BATCH_BYTES // (8 * max(1, self._lists.n))))
         self.lanes = self.round_size = 64 * words
@@ -133,8 +134,7 @@ class PartitionedEngine(Engine):
         return self._held.restricted(self._held.origin.searchsorted(origin))
 
     def components(self) -> Components:
-        starts = np.append(0, np.bincount(self._labels).cumsum()).astype(np.int32)
-        return Components(starts, np.argsort(self._labels, kind="stable").astype(np.int32))
+        return Components(*grouped(self._labels))
 
     def strong_components(self) -> Ints:
         return self._labels
@@ -142,12 +142,7 @@ class PartitionedEngine(Engine):
     @cached_property
     def _labels(self) -> Ints:
         """The component of each vertex, numbered by falling size."""
-        lowest = self._lists.lowest_connected[self._members]
-        sizes = np.bincount(lowest)
-        roots = np.flatnonzero(sizes)
-        rank = np.empty(sizes.size, np.int32)
-        rank[roots[np.argsort(-sizes[roots], kind="stable")]] = np.arange(roots.size)
-        return rank[lowest]
+        return ranked_labels(self._lists.lowest_connected[self._members])
 
     def _fetched(self, needed: slice | Indices, first: int, most: int) -> Engine:
         """A local engine for `needed`, and for the components from `first` on up to `most` arcs."""

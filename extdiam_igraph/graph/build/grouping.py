@@ -10,7 +10,7 @@ Both sorts are stable, so the lists do not depend on the number of slabs or thre
 
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,22 +26,54 @@ NO_WEIGHTS: Floats = np.empty(0)
 WIDE_ARCS = 2**31 - 1
 #: The arcs that a thread takes at a time.
 TASK_ARCS = 1 << 20
-#: A bucket should have about this many arcs, and its tails differ in at most this many bits,
-_BUCKET_ARCS, _MOST_TAIL_BITS = 1 << 16, 14
-#: ... but it matters more that a slab is split no more ways than this many bits can name.
+#: A bucket of about this many arcs is sorted within the cache.
+_BUCKET_ARCS = 1 << 16
+#: The tails of a bucket differ in at most this many bits, so that their counts stay there too.
+_MOST_TAIL_BITS = 14
+#: It matters more than either that a slab is split no more ways than this many bits can name.
 _BUCKET_BITS = 11
 #: Up to this many bits a vertex, buckets are made narrow enough for an arc to fit five bytes.
 _FIVE_BYTE_BITS = 27
 #: A slab is held twice while it is split, so each thread gets this many.
 _SLABS_PER_THREAD = 16
-#: Fewer edges do not repay a thread, and a slab of fewer than the second releases memory poorly.
-_LEAST_SLAB, _AMPLE_SLAB = 1 << 16, 1 << 22
-#: Repeats in a list of up to this many arcs are found with a filter of this many bytes.
-_SHORT_LIST, _FILTER_BYTES = 256, 1 << 14
+#: Fewer edges do not repay a thread.
+_LEAST_SLAB = 1 << 16
+#: A slab of fewer edges has few whole pages to release.
+_AMPLE_SLAB = 1 << 22
+#: Repeats in a list of up to this many arcs are found with a small filter.
+_SHORT_LIST = 256
+#: The size of that filter, which stays in the fastest cache.
+_FILTER_BYTES = 1 << 14
 _ACTIVITY = "laying out"
 
-#: Arcs in buckets: the low 32 bits of each, the rest if there are more, and the weights if any.
-_Packed = tuple[NDArray[np.uint32], NDArray[Any], Floats]
+
+class Buckets(NamedTuple):
+    """Arcs in buckets. An arc is the low `shift` bits of its tail, above the `bits` of its head."""
+
+    bits: int
+    shift: int
+    #: The low 32 bits of each arc.
+    low: NDArray[np.uint32]
+    #: The other bits, or nothing if there are no more.
+    high: NDArray[Any]
+    weights: Floats
+
+
+class Lists(NamedTuple):
+    """Compressed sparse rows, as kernels take them. `weights` is empty if there are none."""
+
+    offsets: Offsets
+    neighbors: Ints
+    weights: Floats
+
+
+class _SortScratch(NamedTuple):
+    #: Where the next arc of each tail in the bucket goes.
+    cursors: Indices
+    #: A bit for each head in the list at hand.
+    listed: Indices
+    #: The place of each head in that list, if there are weights.
+    listed_at: Ints
 
 
 def zero_offsets(count: int, arcs: int) -> Offsets:
@@ -51,7 +83,7 @@ def zero_offsets(count: int, arcs: int) -> Offsets:
 
 def group_by_tail(
     n: int, tails: Ints, heads: Ints, weights: Floats, *, symmetric: bool, consume: bool
-) -> tuple[Offsets, Ints, Floats]:
+) -> Lists:
     """Offsets, neighbours and their weights, without loops and with the lightest of repeats.
 
     `consume` releases the memory of `tails` and `heads`.
@@ -61,7 +93,9 @@ def group_by_tail(
     shift = _tail_bits(n, arcs, bits)
     buckets = (n + (1 << shift) - 1) >> shift
     high = np.empty(arcs if bits + shift > 32 else 0, np.uint16 if bits + shift > 40 else np.uint8)
-    packed: _Packed = np.empty(arcs, np.uint32), high, np.empty(arcs if weights.size else 0)
+    packed = Buckets(
+        bits, shift, np.empty(arcs, np.uint32), high, np.empty(arcs if weights.size else 0)
+    )
     slabs = spans(tails.size, _slab_size(tails.size))
     # Bucket b of slab s lies at `starts[s, b] .. starts[s, b + 1] - 1`.
     starts = np.zeros((len(slabs), buckets + 2), np.int64)
@@ -70,16 +104,18 @@ def group_by_tail(
         slab = slabs[index]
         starts[index, 1] = starts[index, 0] = sides * slab.start
         ends = tails[slab], heads[slab]
-        _split(ends[0], ends[1], weights[slab], symmetric, bits, shift, starts[index], *packed)
-        for side in ends if consume else ():
-            release(side)
+        _split(ends[0], ends[1], weights[slab], symmetric, starts[index], packed)
+        if consume:
+            release(ends[0])
+            release(ends[1])
         return int(slab.stop)
 
     for done in in_order(split, range(len(slabs))):
         report_step(_ACTIVITY, sides * done // 2, arcs)
-    for side in (tails, heads) if consume else ():
-        release(side)
-    return _gather(n, bits, shift, starts, packed)
+    if consume:
+        release(tails)
+        release(heads)
+    return _gather(n, starts, packed)
 
 
 def close_up(pieces: Iterable[tuple[int, int]], neighbors: Ints, lengths: Floats) -> int:
@@ -108,7 +144,7 @@ def _tail_bits(n: int, arcs: int, bits: int) -> int:
     """The low bits in which the tails of one bucket differ."""
     fitting = min((n * _BUCKET_ARCS // max(arcs, 1)).bit_length(), _MOST_TAIL_BITS, bits)
     shift = max(fitting, bits - _BUCKET_BITS)
-    if 32 - bits >= bits - _BUCKET_BITS:
+    if 32 - bits >= bits - _BUCKET_BITS:  # An arc can fit four bytes.
         return min(shift, 32 - bits)
     return min(shift, (40 if bits <= _FIVE_BYTE_BITS else 48) - bits)
 
@@ -121,54 +157,51 @@ def _slab_size(edges: int) -> int:
     return max(_LEAST_SLAB, -(-edges // (threads * turns)))
 
 
-def _gather(
-    n: int, bits: int, shift: int, starts: Indices, packed: _Packed
-) -> tuple[Offsets, Ints, Floats]:
-    arcs, weighted = packed[0].size, bool(packed[2].size)
+def _gather(n: int, starts: Indices, packed: Buckets) -> Lists:
+    arcs, weighted = packed.low.size, bool(packed.weights.size)
     offsets, neighbors = zero_offsets(n + 1, arcs), np.empty(arcs, np.int32)
-    lengths = np.empty(packed[2].size)
+    lengths = np.empty(packed.weights.size)
     before = (starts[:, :-1] - starts[:, :1]).sum(axis=0)
     scratch, _ = per_thread(
-        lambda: (
-            np.empty((1 << shift) + 1, np.int64),
+        lambda: _SortScratch(
+            np.empty((1 << packed.shift) + 1, np.int64),
             np.zeros(n // 8 + 1, np.uint8),
             np.empty(n if weighted else 0, np.int32),
         )
     )
 
     def sort(task: tuple[int, int]) -> tuple[int, int, int]:
-        start = int(before[task[0]])
-        arguments: Any = *packed, starts, *task, bits, shift, start, offsets, neighbors, lengths
-        end = _sort_buckets(*(arguments + scratch()))
-        return start, int(end) - start, task[1]
+        first, last = task
+        start = int(before[first])
+        into = Lists(offsets, neighbors, lengths)
+        end = _sort_buckets(packed, starts, first, last, start, into, scratch())
+        return start, int(end) - start, last
 
     def pieces() -> Iterable[tuple[int, int]]:
         for start, count, last in in_order(sort, tasks(before)):
-            for first, done in starts[:, [0, last]].tolist() if arcs > TASK_ARCS else ():
-                for part in packed:
-                    release(part[first:done])
+            if arcs > TASK_ARCS:
+                _release_buckets(packed, starts, last)
             report_step(_ACTIVITY, (arcs + int(before[last])) // 2, arcs)
             yield start, count
 
     kept = close_up(pieces(), neighbors, lengths)
     np.cumsum(offsets, out=offsets)
-    return offsets, neighbors[:kept], lengths[:kept]
+    return Lists(offsets, neighbors[:kept], lengths[:kept])
+
+
+def _release_buckets(packed: Buckets, starts: Indices, count: int) -> None:
+    """Give back the memory of the first `count` buckets of every slab."""
+    for start, stop in starts[:, [0, count]].tolist():
+        for part in packed.low, packed.high, packed.weights:
+            release(part[start:stop])
 
 
 @kernel
 def _split(
-    tails: Ints,
-    heads: Ints,
-    weights: Floats,
-    symmetric: bool,
-    bits: int,
-    shift: int,
-    starts: Indices,
-    low: Indices,
-    high: Indices,
-    lengths: Floats,
+    tails: Ints, heads: Ints, weights: Floats, symmetric: bool, starts: Indices, packed: Buckets
 ) -> None:
     """Counting sort by bucket. Counts sit two places up, so the write cursors end as the starts."""
+    bits, shift, low, high, lengths = packed
     for edge in range(tails.size):
         starts[(np.uint32(tails[edge]) >> shift) + 2] += 1
         if symmetric:
@@ -201,26 +234,21 @@ def _unpacked(low: Indices, high: Indices, arc: int) -> np.int64:
 
 @kernel
 def _sort_buckets(
-    low: Indices,
-    high: Indices,
-    weights: Floats,
+    packed: Buckets,
     starts: Indices,
     first: int,
     last: int,
-    bits: int,
-    shift: int,
     filled: int,
-    offsets: Offsets,
-    neighbors: Ints,
-    lengths: Floats,
-    cursors: Indices,
-    listed: Indices,
-    listed_at: Ints,
+    into: Lists,
+    scratch: _SortScratch,
 ) -> int:
     """Write the lists of some buckets from `filled` on, and return where they end.
 
     `offsets[v + 1]` gets the length of the list of `v`.
     """
+    bits, shift, low, high, weights = packed
+    offsets, neighbors, lengths = into
+    cursors, listed, listed_at = scratch
     mask = (1 << bits) - 1
     for bucket in range(first, last):
         base = bucket << shift

@@ -72,10 +72,14 @@ class Layout:
 
     def restricted(self, vertices: slice | Indices) -> Layout:
         """The subgraph on `vertices`, taken as one component. A slice must be whole components."""
-        cut = Adjacency.window if isinstance(vertices, slice) else Adjacency.induced
-        forward = cut(self.forward, vertices)  # type: ignore[arg-type]
-        same = self.backward is self.forward
-        backward = forward if same else cut(self.backward, vertices)  # type: ignore[arg-type]
+
+        def cut(lists: Adjacency) -> Adjacency:
+            return (
+                lists.window(vertices) if isinstance(vertices, slice) else lists.induced(vertices)
+            )
+
+        forward = cut(self.forward)
+        backward = forward if self.backward is self.forward else cut(self.backward)
         starts = np.array([0, forward.n], np.int32)
         return Layout(forward, backward, self.origin[vertices], starts, self.is_local)
 
@@ -102,8 +106,9 @@ def _lists_agree(
 
 
 def _walked(adjacency: Adjacency, consume: bool, names: Ints | None = None) -> Layout:
+    """Renumber in the order of a walk: by a copy, or more slowly in place if none fits."""
     order, starts = walk(adjacency, names=names)
-    has_room = 4 * adjacency.arcs <= spare_bytes(adjacency.n, adjacency.arcs)
+    has_room = adjacency.neighbors.nbytes <= spare_bytes(adjacency.n, adjacency.arcs)
     if has_room or not consume or adjacency.weights is not None:
         forward = adjacency.induced(order)
     else:

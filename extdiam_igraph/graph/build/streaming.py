@@ -22,7 +22,7 @@ LISTED_EDGES = 1 << 21
 
 
 @dataclass(frozen=True)
-class Use:
+class Purpose:
     """What a graph is read for, which decides how much of it is held. By default, for anything."""
 
     #: Whether nothing will be asked but hops with direction ignored, of the compiled engine.
@@ -33,12 +33,16 @@ class Use:
     largest: bool = False
 
     @classmethod
-    def of(cls, settings: Mapping[str, Any], *, weighted: bool) -> Use:
-        """The use that one call with these keywords of `analyze` makes."""
-        component = settings.get("component", "all")
-        directed = settings.get("mode", "all") != "all" or component == "largest-strong"
-        in_igraph = settings.get("engine") == "igraph" or is_disabled()
-        return cls(not (weighted or directed or in_igraph), directed, component == "largest")
+    def of(cls, settings: Any) -> Purpose:
+        """The purpose of one run with these `Settings`."""
+        weighted, component = settings.weights is not None, settings.component
+        directed = settings.mode != "all" or component == "largest-strong"
+        in_igraph = settings.engine == "igraph" or is_disabled()
+        return cls(
+            hops_only=not (weighted or directed or in_igraph),
+            directed=directed,
+            largest=component == "largest",
+        )
 
     def check_size(self, vertices: int, edges: int, *, weighted: bool) -> None:
         keeps = not self.hops_only
@@ -46,14 +50,18 @@ class Use:
 
 
 class GraphBuilder(Numbering):
-    def graph(self, use: Use, attributes: Mapping[str, Any], *, directed: bool) -> PreparedGraph:
+    """Takes batches of edges, and makes the form of graph that their purpose needs."""
+
+    def graph(
+        self, purpose: Purpose, attributes: Mapping[str, Any], *, directed: bool
+    ) -> PreparedGraph:
         """Finish. Any `attributes` are weights."""
         ids, (sources, targets, _) = self.finish()
-        use.check_size(len(ids), sources.size, weighted=bool(attributes))
-        if not use.hops_only or sources.size < LISTED_EDGES:
+        purpose.check_size(len(ids), sources.size, weighted=bool(attributes))
+        if not purpose.hops_only or sources.size < LISTED_EDGES:
             return PreparedGraph.unchecked(len(ids), (sources, targets), directed, ids, attributes)
-        leaving = np.zeros(len(ids) if use.largest else 0, np.int64)
-        if use.largest:
+        leaving = np.zeros(len(ids) if purpose.largest else 0, np.int64)
+        if purpose.largest:
             _count_each(sources, leaving)
         layout = Layout.build(
             len(ids), sources, targets, None, directed=False, lazy=True, consume=True
@@ -69,7 +77,7 @@ class ListedGraph(PreparedGraph):
 
     def __init__(self, layout: Layout, edges: int, ids: Any, leaving: Indices) -> None:
         self._n, self._directed, self.native = layout.forward.n, False, None
-        self._labels, self._id_type, self._attributes = ids, None, {}
+        self.labels, self._id_type, self._attributes = ids, None, {}
         self.layouts, self._count = {"all": layout}, edges
         #: The edges that were given with each vertex as their source, if `part` is to be called.
         self._leaving = leaving

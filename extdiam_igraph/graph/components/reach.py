@@ -76,7 +76,8 @@ def _first_missed(
                 if neighbors[arc] >= lowest:
                     bits[neighbors[arc]] |= bits[vertex]
     for lane in range(tails.size):
-        missed = missed if bits[heads[lane]] >> lane & 1 else lane
+        if not bits[heads[lane]] >> lane & 1:
+            missed = lane
     for vertex in range(lowest, highest + 1):
         bits[vertex] = 0
     return missed

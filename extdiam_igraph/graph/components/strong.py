@@ -1,34 +1,38 @@
 """Strong components, by Tarjan's algorithm with an explicit stack."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Ints
+from extdiam_igraph.graph.arrays import Ints, Offsets
 from extdiam_igraph.jit import kernel
+
+
+class _Tarjan(NamedTuple):
+    #: The preorder number of each vertex, or -1.
+    found_at: Ints
+    #: Its low-link: the least such number among the pending vertices that it is known to reach.
+    lowest: Ints
+    next_arc: Offsets
+    #: The stack of the depth-first search.
+    path: Ints
+    #: The stack of vertices that are found and not yet labelled.
+    pending: Ints
 
 
 def strong_components(adjacency: Adjacency) -> Ints:
     """A label for each vertex's strong component; no arc leads to a higher label."""
     labels, found_at = np.full((2, adjacency.n), -1, np.int32)
     lowest, path, pending = np.empty((3, adjacency.n), np.int32)
-    next_arc = adjacency.offsets[:-1].copy()
-    _tarjan(
-        adjacency.offsets, adjacency.neighbors, labels, found_at, lowest, next_arc, path, pending
-    )
+    state = _Tarjan(found_at, lowest, adjacency.offsets[:-1].copy(), path, pending)
+    _tarjan(adjacency.offsets, adjacency.neighbors, labels, state)
     return np.asarray(labels)
 
 
 @kernel
-def _tarjan(
-    offsets: Ints,
-    neighbors: Ints,
-    labels: Ints,
-    found_at: Ints,
-    lowest: Ints,
-    next_arc: Ints,
-    path: Ints,
-    pending: Ints,
-) -> None:
+def _tarjan(offsets: Offsets, neighbors: Ints, labels: Ints, state: _Tarjan) -> None:
+    found_at, lowest, next_arc, path, pending = state
     clock = label = pending_count = 0
     for root in range(labels.size):
         if found_at[root] >= 0:

@@ -1,17 +1,25 @@
-"""Find the weak components: by a walk that also orders their vertices, or by a few sweeps."""
+"""Find the weak components: by a walk that also orders their vertices, or by a few sweeps.
+
+A sweep is a bottom-up step of a search: one pass over all the vertices not yet reached.
+"""
 
 import numpy as np
 
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Ints, Mask, Offsets
+from extdiam_igraph.graph.components.ranking import largest_first
 from extdiam_igraph.jit import compiled, kernel, prefetch
 
 #: The vertices that leave the stack together, so that their lists are fetched side by side.
 _GROUP = 16
+#: A list of up to this many neighbours is read without a branch.
 _SHORT_LIST = 8
-#: Shares of all arcs: those scanned from the hub before the sweeps, those few enough to be left
-#: to a plain search, and the most that may lie outside a core.
-_SEED_SHARE, _LAST_SHARE, _OUTSIDE_SHARE = 1 / 128, 1 / 32, 1 / 8
+#: This share of all arcs is scanned from the hub before the sweeps begin.
+_SEED_SHARE = 1 / 128
+#: This share of them is few enough to be left to a plain search.
+_LAST_SHARE = 1 / 32
+#: If more than this share lies outside, there is no core.
+_OUTSIDE_SHARE = 1 / 8
 #: In a small world, the frontier of a young search is at least this share of what lies behind it.
 _FRONTIER_SHARE = 1 / 4
 
@@ -32,15 +40,15 @@ def walk(
     first = int(adjacency.degrees.argmax()) if n else 0
     unseen = np.ones(n, np.bool_) if among is None else among.copy()
     count = _visit_all(adjacency.offsets, adjacency.neighbors, first, unseen, order, starts, stack)
-    return _largest_first(order[:n], starts[: count + 1].copy(), names)
+    return _in_rank_order(order[:n], starts[: count + 1].copy(), names)
 
 
-def _largest_first(order: Ints, starts: Ints, names: Ints | None) -> tuple[Ints, Ints]:
+def _in_rank_order(order: Ints, starts: Ints, names: Ints | None) -> tuple[Ints, Ints]:
     if starts.size <= 2:
         return order, starts
     sizes = np.diff(starts)
     lowest = np.minimum.reduceat(order if names is None else names[order], starts[:-1])
-    ranked = np.lexsort((lowest, -sizes))
+    ranked = largest_first(sizes, lowest)
     new_starts = np.zeros_like(starts)
     np.cumsum(sizes[ranked], out=new_starts[1:])
     places = np.repeat(starts[ranked] - new_starts[:-1], sizes[ranked])

@@ -69,15 +69,18 @@ class Payloads(_Attributes):
     def _mappings(self) -> Sequence[Mapping[str, Any]]:
         if all(issubclass(kind, Mapping) for kind in set(map(type, self.rows))):
             return self.rows
-        return [
-            row if isinstance(row, Mapping) else {} if row is None else {"weight": row}
-            for row in self.rows
-        ]
+        return list(map(_as_mapping, self.rows))
 
     @cached_property
     def _names(self) -> dict[str, None]:
         names = dict.fromkeys(chain.from_iterable(self._mappings))
         return {name: None for name in names if isinstance(name, str)}
+
+
+def _as_mapping(payload: Any) -> Mapping[str, Any]:
+    if isinstance(payload, Mapping):
+        return payload
+    return {} if payload is None else {"weight": payload}
 
 
 def edge_data(attributes: Mapping[str, Any], edges: int) -> Iterable[Any]:

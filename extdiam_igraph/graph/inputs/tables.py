@@ -18,7 +18,9 @@ def from_frame(
 ) -> PreparedGraph:
     """The columns that are no endpoints become attributes, each converted when it is used."""
     frame = frame_of(table)
-    weight = "weight" if weights is True else weights if isinstance(weights, str) else None
+    weight = weights if isinstance(weights, str) else None
+    if weights is True:
+        weight = "weight"
     ends = _endpoints(frame, {**wanted, "weight": weight})
     _warn_of_spaces(*(frame.names[i] for i in ends))
     others = {name: i for i, name in enumerate(frame.names) if i not in ends}

@@ -15,10 +15,12 @@ from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.graph.tabular.columns import as_numpy
 from extdiam_igraph.graph.tabular.id_types import LARGER
 from extdiam_igraph.jit import compiled, prefetch
+from extdiam_igraph.runtime.aligned import aligned
 from extdiam_igraph.runtime.memory import check_size
 from extdiam_igraph.runtime.pages import with_room
 from extdiam_igraph.runtime.threads import each
 
+#: Multipliers that spread the bits of a key.
 _ODD, _OTHER_ODD = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 #: The table doubles before it is fuller than this.
 _FULLEST = 0.65
@@ -26,6 +28,7 @@ _FULLEST = 0.65
 _AHEAD = 16
 #: The words of a cache line. A key's search begins at the start of one, and seldom leaves it.
 _LINE = 8
+#: An unsigned index, which compiled code need not test for a sign.
 _at = np.uint64
 
 
@@ -54,8 +57,7 @@ class Table:
         ):
             if missing:
                 self._make_room(missing, texts)
-                arguments = keys, texts, numbers, self._slots, self._texts
-                self.count = _enter(*arguments, self.count)
+                self.count = _enter(keys, texts, numbers, self._slots, self._texts, self.count)
 
     def integers(self) -> NDArray[np.uint64]:
         """The ids by number."""
@@ -64,7 +66,7 @@ class Table:
         return ids
 
     def texts(self, order: Ints, kind: pa.DataType) -> pa.Array:
-        """The ids with these numbers, as `kind`. This spends the table."""
+        """The ids with these numbers, as `kind`. The table is unusable afterwards."""
         del self._slots
         starts = np.zeros(order.size + 1, np.int64)
         np.cumsum(np.diff(self._texts.starts[: self.count + 1])[order], out=starts[1:])
@@ -107,8 +109,7 @@ class Table:
 
 
 def _empty_slots(words: int) -> Indices:
-    memory = np.zeros(words + _LINE, np.uint64)
-    return memory[-memory.ctypes.data // 8 % _LINE :][:words]
+    return aligned((words,), np.uint64)
 
 
 def _texts_of(ids: pa.Array) -> Texts:

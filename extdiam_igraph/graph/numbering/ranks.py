@@ -16,12 +16,17 @@ from extdiam_igraph.runtime.threads import each, per_thread, spans, thread_count
 
 #: The widest span of ids that their low bits can stand for.
 WIDEST = 2**32 - 1
-#: Ids are dense if they span at most this many values for each mention, and this many more.
-_SPAN_PER_MENTION, _ANY_SPAN = 2, 1 << 16
+#: Ids are dense if they span at most this many values for each mention.
+_SPAN_PER_MENTION = 2
+#: A span of this many more is always allowed, since its table is tiny.
+_ANY_SPAN = 1 << 16
 _LOW = 0xFFFFFFFF
+#: The ids that a thread takes at a time.
 _PIECE = 1 << 20
-#: A table of more words than the first is fetched from this many rows ahead.
-_CACHED_WORDS, _AHEAD = 1 << 18, 64
+#: A table of more words than this does not stay in the cache.
+_CACHED_WORDS = 1 << 18
+#: Its words are then fetched this many rows ahead.
+_AHEAD = 64
 
 
 def is_dense(least: int, most: int, mentions: int) -> bool:
@@ -61,7 +66,6 @@ def rank_among(members: Mask, vertices: Ints) -> None:
     bits[: (members.size + 7) // 8] = np.packbits(members, bitorder="little")
     table = bits.view("<u4").astype(np.int64)
     _count(table)
-
     each(lambda span: _rank(vertices[span], 0, table), spans(vertices.size, _PIECE))
 
 

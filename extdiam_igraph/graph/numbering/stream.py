@@ -24,8 +24,10 @@ from extdiam_igraph.runtime.threads import each, limited_to, spans, thread_count
 
 #: Up to this many mentions of ids wait, in case they are all and no kernel is needed.
 FEW = 1 << 17
-#: The rows that a thread takes at a time, and that each takes before new ids are entered.
-PIECE_ROWS, _ROUND_ROWS = 1 << 18, 1 << 19
+#: The rows that a thread takes at a time.
+PIECE_ROWS = 1 << 18
+#: The rows that each thread looks up before new ids are entered.
+_ROUND_ROWS = 1 << 19
 #: Text ids are ordered stretch by stretch, sources before targets. A stretch ends with the batch
 #: that takes it past this many rows, and past twice the ids before it.
 STRETCH_ROWS = 2_000_000
@@ -115,10 +117,11 @@ class Numbering:
             pieces.append((ids, self._numbers[role][filled[role] : filled[role] + len(ids)]))
             filled[role] += len(ids)
         before = self._extremes()
-        with limited_to(None if sum(filled) - sum(self._filled) > FEW else 1):
+        repays_threads = sum(filled) - sum(self._filled) > FEW
+        with limited_to(None if repays_threads else 1):
             for (role, ids), found in zip(round_, each(_narrow, pieces), strict=True):
                 kind = getattr(ids.type, "value_type", ids.type)
-                types = self._types[role == _VERTICES]
+                types = self._types[1 if role == _VERTICES else 0]
                 both = types.get(kind, []) + found
                 types[kind] = [min(both), max(both)] if both else []
             least, most = self._extremes()
@@ -194,7 +197,8 @@ class Numbering:
         start = count = 0
         for stop in self._text_batches:
             if stop - start > max(STRETCH_ROWS, 2 * count):
-                start, count = stop, rank([side[start:stop] for side in ends], count)
+                count = rank([side[start:stop] for side in ends], count)
+                start = stop
         count = rank([*(side[start:] for side in ends), vertices], count)
         return table.texts(order[:count], kind)
 

@@ -1,7 +1,7 @@
 """What the columns of an edge table mean, whether it lies in memory, in a file or in a database.
 
 This is the one place that finds endpoints by name, types ids and checks weights. The connectors
-import it. `names` and `choice` load neither NumPy nor Arrow.
+use it too. `names` and `column_choice` load neither NumPy nor Arrow.
 """
 
 from collections.abc import Callable

@@ -129,8 +129,8 @@ class _Pandas(Frame):
         self.kinds = list(
             map(_numpy_kind, (*frame.dtypes, *(level_types[i] for i in self._levels)))
         )
-        for position, kind in enumerate(frame.dtypes if len(frame) else ()):
-            if kind == np.dtype(object):
+        for position, kind in enumerate(frame.dtypes):
+            if len(frame) and kind == np.dtype(object):
                 self.kinds[position] = _object_kind(frame.iat[0, position])
 
     def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:

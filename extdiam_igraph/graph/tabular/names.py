@@ -153,10 +153,11 @@ def _qualified_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     targets: dict[tuple[str, ...], int] = {}
     for position, name in enumerate(names):
         words = words_of(name) if name.isidentifier() else []
-        for end in (0, -1) if len(words) > 1 else ():
-            rest = tuple(words[1:] if end == 0 else words[:-1])
+        if len(words) < 2:
+            continue
+        for word, rest in (words[0], tuple(words[1:])), (words[-1], tuple(words[:-1])):
             for usual, found in (SOURCES, sources), (TARGETS, targets):
-                if words[end] in usual and _VERTEX_KINDS.fullmatch("".join(rest)):
+                if word in usual and _VERTEX_KINDS.fullmatch("".join(rest)):
                     found[rest] = position
     return [(sources[rest], targets[rest]) for rest in sources if rest in targets]
 
