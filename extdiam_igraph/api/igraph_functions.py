@@ -5,24 +5,17 @@ positions in the graph that was given, or with `ids=True` their ids.
 """
 
 import math
-from typing import Any, Literal
+from typing import Any
 
-import numpy as np
-
-from extdiam_igraph.graph.arrays import Floats
 from extdiam_igraph.graph.inputs.foreign import GraphLike
-from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.component import request_for
-from extdiam_igraph.run.infinite_edges import pair_only_infinite_edges_join
-from extdiam_igraph.run.paths import shortest_path
-from extdiam_igraph.run.request import Request
+from extdiam_igraph.run.extremes import eccentricities, farthest, lower_bounds, tied
 from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.run.solver import solving
 from extdiam_igraph.run.tiny_graphs import (
     as_reported,
     ask_igraph,
-    igraph_sees_a_gap,
     igraph_will_do,
 )
 
@@ -65,7 +58,7 @@ def diameter(
         threads=threads,
     )
     request = request_for(g, settings)
-    return _plain(_farthest(request, unconn, "length")[1])
+    return _plain(farthest(request, unconn, "length")[1])
 
 
 def farthest_points(
@@ -100,7 +93,7 @@ def farthest_points(
         ids=ids,
     )
     request = request_for(g, settings)
-    ends, length = _farthest(request, unconn, "ends")
+    ends, length = farthest(request, unconn, "ends")
     source, target = request.naming.named(request.scope.positions(ends)) if ends else (None, None)
     return source, target, length
 
@@ -137,7 +130,7 @@ def get_diameter(
         ids=ids,
     )
     request = request_for(g, settings)
-    path, length = _farthest(request, unconn, "path")
+    path, length = farthest(request, unconn, "path")
     return (
         list(request.naming.named(request.scope.positions(path))) if math.isfinite(length) else []
     )
@@ -228,9 +221,9 @@ def eccentricity(
     )
     request = request_for(g, settings)
     if vertices is None:
-        return request.naming.each(_eccentricities(request, None).tolist())
+        return request.naming.each(eccentricities(request, None).tolist())
     chosen, single = request.naming.positions(vertices)
-    values = _eccentricities(request, chosen).tolist()
+    values = eccentricities(request, chosen).tolist()
     return values[0] if single else values
 
 
@@ -265,8 +258,8 @@ def center(
         ids=ids,
     )
     request = request_for(g, settings)
-    values = _lower_bounds(request, Goal.CENTER)
-    return list(request.naming.named(_tied(request, values, values.min(initial=math.inf))))
+    values = lower_bounds(request, Goal.CENTER)
+    return list(request.naming.named(tied(request, values, values.min(initial=math.inf))))
 
 
 def periphery(
@@ -300,69 +293,12 @@ def periphery(
         ids=ids,
     )
     request = request_for(g, settings)
-    values = _lower_bounds(request, Goal.PERIPHERY)
-    return list(request.naming.named(_tied(request, values, values.max(initial=0))))
+    values = lower_bounds(request, Goal.PERIPHERY)
+    return list(request.naming.named(tied(request, values, values.max(initial=0))))
 
 
 def _path_mode(directed: bool) -> str:
     return "out" if directed else "all"
-
-
-def _farthest(
-    request: Request, unconn: bool, wanted: Literal["length", "ends", "path"]
-) -> tuple[list[int], float]:
-    """The `wanted` vertices of a diametral path, if there is one, and its length."""
-    if not request.graph.vcount():
-        return [], math.nan
-    if igraph_will_do(request):
-        asked = {"directed": request.mode == "out", "unconn": unconn}
-        *ends, length = ask_igraph(request, "farthest_points", **asked)
-        if wanted == "path" and math.isfinite(length):
-            with solving(request, Goal.DIAMETER) as solver:
-                ends = shortest_path(solver, *ends)
-        return [] if None in ends else ends, float(as_reported(request, length)[0])
-    if not unconn and igraph_sees_a_gap(request):
-        return [], math.inf
-    with solving(request, Goal.DIAMETER) as solver:
-        pair = pair_only_infinite_edges_join(request, solver.whole.engine, solver.components)
-        if pair is not None:
-            return list(pair), math.inf
-        if not unconn and not solver.is_connected():
-            return [], math.inf
-        solver.solve()
-        ends = [] if wanted == "length" else list(solver.diametral_pair())
-        vertices = shortest_path(solver, *ends) if wanted == "path" else ends
-        return vertices, float(solver.whole.lower.max())
-
-
-def _eccentricities(request: Request, chosen: list[int] | None) -> Floats:
-    """Of the `chosen` vertices of the caller's graph, or all; NaN outside the request's scope."""
-    scope = request.scope
-    if scope.kept is None:
-        return _lower_bounds(request, Goal.ECCENTRICITY, chosen)
-    positions = np.arange(scope.whole_count) if chosen is None else np.array(chosen, np.intp)
-    numbers = scope.numbers(positions)
-    inside, values = numbers >= 0, np.full(numbers.size, math.nan)
-    wanted = None if chosen is None else numbers[inside].tolist()
-    values[inside] = _lower_bounds(request, Goal.ECCENTRICITY, wanted)
-    return values
-
-
-def _lower_bounds(request: Request, goal: Goal, chosen: list[int] | None = None) -> Floats:
-    """Lower bounds for the `chosen` vertices, or all; exact wherever `goal` depends on them."""
-    if igraph_will_do(request, chosen):
-        values = ask_igraph(request, "eccentricity", vertices=chosen, mode=request.mode)
-        return as_reported(request, values)
-    wanted = None if chosen is None else np.array(chosen, np.intp)
-    with solving(request, goal, wanted) as solver:
-        solver.solve()
-        lower = solver.by_vertex(solver.whole.lower).astype(np.float64)
-    return lower if wanted is None else lower[wanted]
-
-
-def _tied(request: Request, values: Floats, extreme: float) -> list[int]:
-    tied = np.flatnonzero(tied_with(values, extreme, request.inexact))
-    return list(request.scope.positions(tied).tolist())
 
 
 def _plain(length: Any) -> float:

@@ -23,7 +23,6 @@ PAPER_METHODS = {
     "dominating-target": "dominating_target",
     "chordal": "chordal",
 }
-METHODS = ("auto", "bounds", *PAPER_METHODS, "exhaustive")
 
 #: If at most this many vertices are asked about, searching from them beats any bounds.
 _FEW_VERTICES = 16
