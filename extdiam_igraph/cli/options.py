@@ -195,7 +195,8 @@ class Options:
 
     def settings(self) -> Settings:
         """What the measure is asked for. `inspect` starts as the diameter does."""
-        asked = self.fields_of(Settings) | {"components": self.components is not None}
+        asked = self.fields_of(Settings)
+        asked["components"] = self.components is not None
         shows_center = self.group_by is None and (self.json or not self.quiet)
         return Settings(
             goal="diameter" if self.command == INSPECT else self.command,

@@ -62,7 +62,7 @@ def test_matplotlib_is_loaded_for_a_plot_only():
 @pytest.mark.parametrize(
     ("patched", "wait", "flags"),
     [
-        ("extdiam_igraph.analyze", IN_C, ""),
+        ("extdiam_igraph.Result.compute", IN_C, ""),
         ("storage.NodeWriter._flush", IN_PYTHON, ""),
         ("storage.NodeWriter._flush", IN_A_FINALIZER, "--group-by day --quiet"),
     ],
