@@ -35,9 +35,9 @@ _SMALL_GRAPH_BYTES = 20_000_000
 #: What the interpreter and the libraries take of `_PROGRAM_BYTES`.
 _LIBRARY_BYTES = 150_000_000
 #: What the graph's offsets, its ids, the bounds and single searches leave of `_VERTEX_BYTES`.
-_SPARE_VERTEX_BYTES = 25
+_SPARE_VERTEX_BYTES = 20
 #: What a digraph's second lists and its strong components leave of `_MORE_VERTEX_BYTES`.
-_SPARE_DIRECTED_BYTES = 50
+_SPARE_DIRECTED_BYTES = 40
 #: The formula is for this many threads. More take scratch of their own beside it.
 _PROMISED_THREADS = 2
 
@@ -64,8 +64,8 @@ def memory_needed(
 
 
 def spare_bytes(vertices: int, arcs: int) -> int:
-    """What `memory_needed` leaves beside a graph and its bounds, while buffers are still held."""
-    return int(arcs) + _SPARE_VERTEX_BYTES * int(vertices) + _BUFFER_BYTES
+    """What `memory_needed` leaves for a copy, while a graph is being laid out."""
+    return int(arcs) + _VERTEX_BYTES // 4 * int(vertices) + _BUFFER_BYTES
 
 
 class Budget:

@@ -3,8 +3,12 @@
 import signal
 import threading
 
+import igraph
+import numpy as np
 import pytest
 
+import extdiam_igraph as xd
+from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.runtime.memory import Budget
 from extdiam_igraph.runtime.threads import Workers
 
@@ -37,3 +41,27 @@ def test_reservations_share_one_total_and_lapse_with_their_owner():
     assert second.threads_with(second.room, threads=8) == 4
     del first
     assert second.room == int(0.75 * budget.total)
+
+
+@pytest.mark.parametrize("goal", ["diameter", "eccentricity"])
+def test_profiles_that_do_not_fit_are_compared_tile_by_tile(monkeypatch, goal):
+    rng = np.random.default_rng(0)
+    g = igraph.Graph.Lattice([24, 24])
+    g.delete_edges(np.flatnonzero(rng.random(g.ecount()) < 0.1))
+    whole, calls = Candidates.uncovered, []
+
+    def compared_both_ways(candidates, sources, targets, _):
+        expected = whole(candidates, sources, targets, 1e3)
+        with monkeypatch.context() as cramped:
+            cramped.setattr(Candidates, "_tile", lambda *_: (70, 50))
+            assert np.array_equal(
+                np.concatenate(whole(candidates, sources, targets, 1e3)), np.concatenate(expected)
+            )
+        calls.append(sources.size > 70 and targets.size > 50)
+        return expected
+
+    monkeypatch.setattr(Candidates, "uncovered", compared_both_ways)
+    monkeypatch.setattr(Candidates, "pairs_seconds", 1e-9)
+    result = xd.analyze(g, goal, engine="compiled", method="bounds")
+    assert result.diameter == g.diameter()
+    assert any(calls)

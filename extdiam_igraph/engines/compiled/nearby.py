@@ -50,6 +50,8 @@ _LIKELY_SEARCHES, _WORST_SEARCHES = 4, 40
 _MEMORY_SHARE = 0.4
 #: What else a thread needs for each vertex.
 _VERTEX_BYTES = 16
+#: A ring holds at least two rows for each source.
+_LEAST_RING_BYTES = 2 * _LANES * _LANES
 #: The columns of a table that the engine is asked for at once.
 _COLUMNS = 64
 
@@ -65,13 +67,9 @@ class CompiledNearby:
         self._graph = HopGraph(*layout.forward.unsigned(), *layout.backward.unsigned())
         self._gatherer = Gatherer(self._graph, both_ways=engine.directed)
         self._memory = engine.budget.reservation(_MEMORY_SHARE)
-        beside_ring = _VERTEX_BYTES * engine.n
-        row_for_each_vertex = _LANES << max(engine.n, _LANES).bit_length()
-        self._ring_bytes = min(self._memory.room // 2 - beside_ring, row_for_each_vertex)
         self._has_bytes = not (is_remote or engine.weighted or engine.directed)
-        self._has_bytes &= self._ring_bytes >= _LANES * 2 * _LANES
-        if self._has_bytes:
-            self._memory.hold_for_threads(self._ring_bytes + beside_ring)
+        self._has_bytes &= self._affordable_ring() >= _LEAST_RING_BYTES
+        self._ring_bytes = 0
         self.can_fill = (
             self._has_bytes or engine.weighted or 2 * BATCH_BYTES * engine.n < engine.budget.free
         )
@@ -174,10 +172,19 @@ class CompiledNearby:
                 engine.spent += steps * costs.HOP_STEP[1] + costs.CALL
                 yield group
 
+    def _affordable_ring(self) -> int:
+        """The bytes for the rows of each of two threads. One row for each vertex is plenty."""
+        n = self._engine.n
+        plenty = _LANES << max(n, _LANES).bit_length()
+        return min(self._memory.room // 2 - _VERTEX_BYTES * n, plenty)
+
     def _in_bytes(self, groups: list[Indices], blanks: list[Findings]) -> list[Findings | None]:
         """Search the groups that suit, a thread each. The others get None, as do those given up."""
         engine, most = self._engine, self._lanes if self._has_bytes else 0
         suited = [slot for slot, group in enumerate(groups) if _FEWEST <= group.size <= most]
+        if suited and not self._ring_bytes:
+            self._ring_bytes = max(self._affordable_ring(), _LEAST_RING_BYTES)
+            self._memory.held = 2 * (self._ring_bytes + _VERTEX_BYTES * self._engine.n)
         jobs = [partial(self._search, slot, groups[slot], blanks[slot]) for slot in suited]
         outcomes: list[Findings | None] = [None] * len(groups)
         single = engine.full_search_seconds

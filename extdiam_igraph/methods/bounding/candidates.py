@@ -2,20 +2,28 @@
 
 import math
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
 from extdiam_igraph.engines import costs
 from extdiam_igraph.graph.arrays import Indices, Lengths, Mask
-from extdiam_igraph.methods.bounding.landmarks import Landmarks
+from extdiam_igraph.methods.bounding.landmarks import MOST_LANDMARKS, Landmarks
 from extdiam_igraph.methods.bounding.stand_ins import undominated
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.methods.state import Goal
+from extdiam_igraph.runtime.threads import spans
 
 #: A stand-in says nothing of distances up to this, so those must be enough already.
 _STAND_IN_DISTANCE = 2
 #: Comparing profiles takes a pass for each landmark, and about this many to set up and read off.
 _PROFILE_PASSES = 30
+#: A vertex's profile has 16 bits for each landmark.
+_PROFILE_BYTES = 2 * MOST_LANDMARKS
+#: The share of the run's budget that is kept for profiles. They also use whatever else is free.
+_PROFILE_SHARE = 0.1
+#: Tiles with shorter sides would cost more in calls than they save in memory.
+_LEAST_TILE = 1024
 
 
 class Candidates:
@@ -28,6 +36,11 @@ class Candidates:
 
     def __init__(self, part: Part, sources: Indices | None, targets: Indices | None) -> None:
         self.part = part
+        budget = part.engine.budget
+        self._profile_memory = budget.reservation()
+        self._profile_memory.held = min(
+            int(_PROFILE_SHARE * budget.total), 3 * _PROFILE_BYTES * part.n
+        )
         self.landmarks = Landmarks(part.engine)
         #: For an undirected diameter both ends of a longer path are open, so the sets are one.
         self.symmetric = part.goal is Goal.DIAMETER and not part.engine.directed
@@ -123,9 +136,22 @@ class Candidates:
     @property
     def pairs_seconds(self) -> float:
         """The least that `prune_pairs` costs."""
-        return self._profile_seconds(self.sources.size + self.targets.size)
+        return self._profile_seconds(self.sources.size, self.targets.size)
 
-    def _profile_seconds(self, vertices: int) -> float:
+    def _tile(self, sources: int, targets: int) -> tuple[int, int]:
+        """How many sources and targets to compare at a time, so that their profiles fit.
+
+        Those of the sources are held twice. The smaller set stays whole if it can.
+        """
+        rows = max(self._profile_memory.room // _PROFILE_BYTES, 4 * _LEAST_TILE)
+        some_targets = min(targets, max(rows // 2, rows - 2 * sources))
+        return (rows - some_targets) // 2, max(some_targets, 1)
+
+    def _profile_seconds(self, sources: int, targets: int) -> float:
+        """A vertex's profile is made anew for each tile that it is in."""
+        some_sources, some_targets = self._tile(sources, targets)
+        vertices = sources * max(1, math.ceil(targets / some_targets))
+        vertices += targets * max(1, math.ceil(sources / some_sources))
         passes = len(self.landmarks.kept) + _PROFILE_PASSES
         return passes * (costs.PASS_CALLS + costs.LOOKUP * vertices)
 
@@ -139,19 +165,27 @@ class Candidates:
         from extdiam_igraph.methods.bounding.pair_covers import uncovered_ends
 
         part = self.part
-        self.spent += self._profile_seconds(sources.size + targets.size)
-        still, live, steps = uncovered_ends(
-            self.landmarks.kept,
-            sources,
-            part.enough(sources),
-            targets,
-            longest=part.longest + part.tolerance,
-            budget=int(seconds / costs.COMPARISON),
-            workers=part.run.workers,
-            symmetric=self.symmetric and sources is targets,
-        )
-        self.spent += steps * costs.COMPARISON
-        return still, live
+        self.spent += self._profile_seconds(sources.size, targets.size)
+        symmetric = self.symmetric and sources is targets
+        still, live = np.zeros(sources.size, np.bool_), np.zeros(targets.size, np.bool_)
+        some_sources, some_targets = self._tile(sources.size, targets.size)
+        tiles = list(product(spans(sources.size, some_sources), spans(targets.size, some_targets)))
+        for rows, columns in tiles:
+            open_sources, open_targets, steps = uncovered_ends(
+                self.landmarks.kept,
+                sources[rows],
+                part.enough(sources[rows]),
+                targets[columns],
+                longest=part.longest + part.tolerance,
+                budget=int(seconds / costs.COMPARISON) // len(tiles),
+                workers=part.run.workers,
+                symmetric=symmetric,
+            )
+            self.spent += steps * costs.COMPARISON
+            still[rows] |= open_sources
+            if not symmetric:
+                live[columns] |= open_targets
+        return still, still if symmetric else live
 
     def close(self, sources: Indices) -> None:
         """Record a proof that no target is farther from any of these than is enough for it."""
