@@ -7,16 +7,21 @@ GRAPH ?= build/demo.parquet
 CHECKED := tests/paper/test_methods.py tests/tables/test_formats.py $(patsubst %,tests/core/test_%.py, \
 	against_brute_force differential distances layout nearby numbering topological weighted)
 
-.PHONY: demo test bounds-check differential neo4j bench
+.PHONY: demo lint check test bounds-check differential neo4j bench
 
 demo: $(VENV)/has-core $(filter build/demo.parquet,$(GRAPH))
 	@mkdir -p build
 	$(BIN)/extdiam eccentricity "$(GRAPH)" -o build/eccentricity.parquet
 
-test: $(VENV)/has-test
+lint: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+check: lint
+	$(BIN)/pytest -n 2 -q -m "not java and not slow"
+
+test: lint
 	$(BIN)/pytest -n 2 --dist loadgroup
 
 bounds-check: $(VENV)/has-test

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from benchmarks import defaults, hard_graphs, harness, peers
+from benchmarks import defaults, hard_graphs, harness, networks, peers
 from benchmarks.harness import Job, duration, print_header, print_row, require
 from benchmarks.released import COMMIT, ROOT, import_paths, use_released
 
@@ -50,9 +50,12 @@ def _serve(pipe: Any, released: bool, elsewhere: str) -> None:
     if released:
         use_released()
     os.chdir(elsewhere)  # From the root, the processes that a job starts would import the checkout.
-    import extdiam_igraph
+    import extdiam_igraph as xd
 
-    pipe.send(extdiam_igraph.__file__)
+    # Until a process has loaded kernels, `auto` leaves short jobs to igraph.
+    for weights in None, [2] * 5000:
+        xd.analyze(networks.social(1000, 5000)[1], weights=weights, engine="compiled")
+    pipe.send(xd.__file__)
     while True:
         setup = pipe.recv()
         if setup is not None:

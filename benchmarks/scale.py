@@ -29,7 +29,7 @@ for group in range(file.num_row_groups):
 _WIDE = """
 import sys
 from extdiam_igraph.cli.app import run
-from extdiam_igraph.graph import grouping
+from extdiam_igraph.graph.build import grouping
 grouping.WIDE_ARCS = 0
 sys.exit(run(["diameter", "--json", sys.argv[1]]))
 """

@@ -23,6 +23,13 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 jit.interpreter_budget = 0
 
 
+def pytest_collection_modifyitems(items):
+    """The tests that share a server are grouped on one worker, and those servers run on Java."""
+    for item in items:
+        if item.get_closest_marker("xdist_group"):
+            item.add_marker("java")
+
+
 def pytest_make_parametrize_id(val, argname):
     """Keep file contents out of test ids: gzip's hold the time, and all workers must agree."""
     return f"<{argname}>" if isinstance(val, bytes) else None

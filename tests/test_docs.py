@@ -16,6 +16,13 @@ from benchmarks import networks
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+#: The modules whose docstrings have examples that need no cluster.
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(folder.parent).with_suffix("").parts)
+    for folder in (ROOT / "extdiam_igraph", ROOT / "connectors" / "extdiam_connectors")
+    for path in sorted(folder.rglob("*.py"))
+    if ">>> " in path.read_text("utf-8") and path.parent.name != "spark"
+]
 
 
 def snippets(page, language):
@@ -46,11 +53,9 @@ def test_the_readmes_commands_on_a_file(tmp_path):
     }
 
 
-@pytest.mark.parametrize(
-    "module", ["analysis", "building_blocks", "igraph_functions", "distance_functions"]
-)
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_docstring_examples(module):
-    failed, tried = doctest.testmod(importlib.import_module(f"extdiam_igraph.api.{module}"))
+    failed, tried = doctest.testmod(importlib.import_module(module))
     assert (failed, tried > 0) == (0, True)
 
 

@@ -74,6 +74,7 @@ def test_text_past_32_bit_offsets_goes_back_to_its_type_in_chunks(monkeypatch):
     assert max(chunk.nbytes for chunk in narrow.chunks) <= 100
 
 
+@pytest.mark.slow
 def test_over_2_gb_in_one_column():
     """The chunks share one buffer, so only sorting them by group takes that much memory."""
     from extdiam_connectors.groups.grouped import Grouped

@@ -52,6 +52,7 @@ def test_parquet_to_diameter_imports_only_what_it_uses():
     assert not modules & {"igraph", "pandas.core", "matplotlib.colors", "neo4j", "pyspark", "rich"}
 
 
+@pytest.mark.slow
 def test_matplotlib_is_loaded_for_a_plot_only():
     write_edges(path_graph(3))
     assert "matplotlib.colors" not in imported_by("eccentricity edges.parquet")
@@ -68,6 +69,7 @@ def test_matplotlib_is_loaded_for_a_plot_only():
     ],
     ids=["computing", "writing", "finalizer"],
 )
+@pytest.mark.slow
 def test_a_signal_ends_the_run_and_leaves_no_partial_output(number, patched, wait, flags):
     write_edges(path_graph(3), day=[1, 2])
     Path("nodes.csv").write_text("earlier")
@@ -127,6 +129,7 @@ def on_a_terminal(words, stream, **env):
     return shown.decode()
 
 
+@pytest.mark.slow
 def test_colour_and_progress_appear_only_where_wanted():
     write_edges(path_graph(3))
     assert "\x1b[1mDiameter" in on_a_terminal("diameter edges.parquet", "stdout")

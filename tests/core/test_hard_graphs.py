@@ -21,6 +21,7 @@ def shuffled_ring(n):
 
 
 @pytest.mark.parametrize("goal", ["eccentricity", "radius", "diameter"])
+@pytest.mark.slow
 def test_a_cycle_too_long_for_16_bits(goal):
     result = xd.analyze(shuffled_ring(140_001), goal)
     assert result.exact
@@ -55,9 +56,11 @@ def test_the_time_limit_abandons_a_long_kernel(monkeypatch):
     release, endings = threading.Event(), []
 
     def endless(*_):
-        endings.append(jit._call_aside(release.wait, (30,)))
+        endings.append(release.wait(300))
 
-    monkeypatch.setattr(modules, "_split_into_modules", endless)
+    monkeypatch.setattr(jit, "_LONG_CALL", 0)
+    monkeypatch.setattr(modules._split_into_modules, "_versions", {})
+    monkeypatch.setattr(modules._split_into_modules, "_load", lambda _: endless)
     result = xd.analyze(shuffled_ring(300), method="extremity", engine="igraph", time_limit=0.5)
     release.set()
     assert result.timed_out

@@ -37,6 +37,7 @@ def output(process):
     return process.communicate()[0]
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_then_damage(tmp_path):
     racing = [output(process) for process in [start(tmp_path), start(tmp_path)]]
     assert COMPILED in racing

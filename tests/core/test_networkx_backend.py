@@ -163,6 +163,7 @@ sys.exit(status)
 """
 
 
+@pytest.mark.slow
 def test_networkxs_own_tests(tmp_path):
     modules = [
         "networkx.algorithms.tests.test_distance_measures",

@@ -19,6 +19,7 @@ def python(code, **options):
     return done.stdout.strip()
 
 
+@pytest.mark.slow
 def test_small_graphs_never_import_numba(tmp_path):
     code = """
 import sys, igraph, numpy as np, extdiam_igraph as xd
@@ -53,6 +54,7 @@ def test_workers_of_a_process_that_has_already_used_its_threads(start):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("weights", ["None", "np.ones(n)"])
+@pytest.mark.slow
 def test_ctrl_c_ends_a_run_of_many_minutes(weights):
     code = f"""
 import signal, threading, numpy as np, extdiam_igraph as xd

@@ -34,6 +34,7 @@ def check_blocks(g):
         assert all(graphs.is_extremity(quotient, v) for v in own)
 
 
+@pytest.mark.slow
 def test_every_small_graph():
     for g in graphs.atlas():
         check_blocks(g)

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -53,6 +54,7 @@ def check_discards(g, u, watched):
     return spared
 
 
+@pytest.mark.slow
 def test_next_extremity_in_every_small_prime_graph():
     for g in graphs.prime_atlas():
         for u in range(g.vcount()):
@@ -64,6 +66,7 @@ def test_next_extremity(g, u):
     check_next_extremities(g, u % g.vcount())
 
 
+@pytest.mark.slow
 def test_discards_in_every_small_prime_graph():
     spared = sum(
         check_discards(g, u, np.array(g.neighborhood(u), np.int32))

@@ -25,6 +25,7 @@ def check_answers(g, **options):
 
 @on_both_engines
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_every_small_graph(method, engine):
     for g in graphs.atlas()[1:]:
         if method != "chordal" or g.is_chordal():

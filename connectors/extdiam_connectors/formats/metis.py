@@ -52,7 +52,7 @@ def metis_header(words: list[str]) -> MetisHeader | None:
 
 
 @dataclass
-class _Lists:
+class _NeighborBlock:
     """The neighbours of the vertices in one block."""
 
     neighbors: NDArray[np.int32]
@@ -80,18 +80,18 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
     vertices, edges, skip, step = header.vertices, header.edges, header.skip, header.step
     memory.check_size(vertices, edges)
 
-    def parse(lines: Lines, is_weighted: bool) -> _Lists:
+    def parse(lines: Lines, is_weighted: bool) -> _NeighborBlock:
         lines = lines.only(~lines.start_with(b"%"))
         listed = np.where(lines.counts > 0, lines.counts - skip, 0)
         lines.require((listed >= 0) & (listed % step == 0), f"lacks a METIS weight. {remedy}")
         words, _ = lines.tails(skip, step)
         neighbors = lines.vertices(words, vertices, remedy).astype(np.int32)
         weights = lines.text(words + 1) if is_weighted else None
-        return _Lists(neighbors, listed // step, weights, lines.numbers)
+        return _NeighborBlock(neighbors, listed // step, weights, lines.numbers)
 
     def part(wanted: Wanted) -> Iterator[RawBatch]:
         is_weighted = 2 in wanted.values()
-        blocks, count, entries, balance = deque[_Lists](), 0, 0, 0
+        blocks, count, entries, balance = deque[_NeighborBlock](), 0, 0, 0
         for lists in text.parsed(lambda lines: parse(lines, is_weighted), after):
             room = vertices - count
             if (past := np.flatnonzero(lists.degrees[room:])).size:
@@ -125,7 +125,7 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
     return RawTable("metis", names, [part], is_graph=True)
 
 
-def _imbalance(lists: _Lists) -> int:
+def _imbalance(lists: _NeighborBlock) -> int:
     """Add up a hash of each entry, with the sign of its direction. Lists that agree sum to 0."""
     owners, neighbors = lists.owners(), lists.neighbors
     keys = np.minimum(owners, neighbors).astype(np.uint64)
@@ -142,7 +142,7 @@ def _imbalance(lists: _Lists) -> int:
 
 
 def _batch(
-    lists: _Lists, wanted: Wanted, listed: pa.ChunkedArray | None, directed: bool, file: str
+    lists: _NeighborBlock, wanted: Wanted, listed: pa.ChunkedArray | None, directed: bool, file: str
 ) -> RawBatch:
     owners, first, lines = lists.owners(), lists.first, lists.lines
     kept = np.arange(len(owners)) if directed else np.flatnonzero(owners <= lists.neighbors)
