@@ -11,7 +11,7 @@ import numpy as np
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Mask, Offsets
 from extdiam_igraph.graph.build.grouping import (
     NO_WEIGHTS,
-    Lists,
+    Csr,
     close_up,
     group_by_tail,
     tasks,
@@ -109,14 +109,14 @@ class Adjacency:
         offsets, neighbors = zero_offsets(vertices.size + 1, room), np.empty(room, np.int32)
         lengths = NO_WEIGHTS if self.weights is None else np.empty(room)
         number = _positions(vertices, self.n)
-        old = Lists(
+        old = Csr(
             self.offsets, self.neighbors, NO_WEIGHTS if self.weights is None else self.weights
         )
 
         def copy(task: tuple[int, int]) -> tuple[int, int]:
             first, last = task
             start = int(before[first])
-            new = Lists(offsets[first + 1 : last + 1], neighbors[start:], lengths[start:])
+            new = Csr(offsets[first + 1 : last + 1], neighbors[start:], lengths[start:])
             return start, _copy_lists(old, vertices[first:last], number, new)
 
         with closing(in_order(copy, tasks(before))) as copied:
@@ -197,7 +197,7 @@ def _list_edges(
 
 
 @kernel
-def _copy_lists(old: Lists, vertices: Ints, number: Ints, new: Lists) -> int:
+def _copy_lists(old: Csr, vertices: Ints, number: Ints, new: Csr) -> int:
     """Copy the lists of `vertices` under their new numbers, leaving out heads numbered -1.
 
     `new.offsets` gets the length of each list.

@@ -22,7 +22,7 @@ from extdiam_igraph.graph.inputs.foreign import (
     unmasked,
 )
 from extdiam_igraph.graph.weights import Weights
-from extdiam_igraph.runtime.memory import MAX_EDGES, MAX_VERTICES, check_size
+from extdiam_igraph.runtime.memory import check_counts, check_size
 
 if TYPE_CHECKING:
     import igraph
@@ -85,7 +85,7 @@ class PreparedGraph:
 
         if not is_frame(table):
             raise InputError(f"A {type_name(table)} is not a table. Use prepare.")
-        return from_frame(table, {}, None, nodes, lasting=True)
+        return cls.unchecked(*from_frame(table, {}, None, nodes, lasting=True))
 
     @classmethod
     def from_indices(
@@ -227,11 +227,6 @@ class PreparedGraph:
     def localize(self) -> None:
         """Renumber the kept layout that `lazy` left in its order."""
         self.layouts["all"] = self.layouts["all"].localized()
-
-
-def check_counts(n: int, edges: int) -> None:
-    if n > MAX_VERTICES or edges > MAX_EDGES:
-        check_size(n, edges)
 
 
 def _read_ids(n: int, labels: Any, id_type: object) -> pa.Array:

@@ -116,6 +116,16 @@ class Reservation:
         self.held = each * max(1, self.threads_with(each, _PROMISED_THREADS))
 
 
+def check_counts(vertices: int, edges: int) -> None:
+    """Refuse a graph that is past the limits, whatever the memory."""
+    for count, limit, noun in (vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges"):
+        if count > limit:
+            raise TooLarge(
+                f"The graph has {count:,} {noun}, and the limit is {limit:,}. "
+                "Filter it, or split it into groups that are graphs of their own."
+            )
+
+
 def check_size(
     vertices: int,
     edges: int,
@@ -129,12 +139,7 @@ def check_size(
 
     Pass 0 vertices while only the number of edges is known.
     """
-    for count, limit, noun in (vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges"):
-        if count > limit:
-            raise TooLarge(
-                f"The graph has {count:,} {noun}, and the limit is {limit:,}. "
-                "Filter it, or split it into groups that are graphs of their own."
-            )
+    check_counts(vertices, edges)
     needed = memory_needed(
         vertices,
         edges,

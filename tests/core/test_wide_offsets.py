@@ -70,7 +70,7 @@ def test_lists_are_built_swept_and_moved_across_a_boundary(boundary, tmp_path):
     grouping._split(tails, heads, none, True, starts[0], packed)
     offsets = np.zeros(n + 1, np.int64)
     scratch = np.empty(33, np.int64), np.zeros(n, np.uint8), np.empty(0, np.int32)
-    into = grouping.Lists(offsets, neighbors, none)
+    into = grouping.Csr(offsets, neighbors, none)
     end = grouping._sort_buckets(packed, starts, 0, 10, base, into, scratch)
     assert np.array_equal(offsets.cumsum(), near.offsets)
     assert np.array_equal(neighbors[base:end], near.neighbors)

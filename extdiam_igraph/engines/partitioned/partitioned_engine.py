@@ -64,7 +64,7 @@ class PartitionedEngine(Engine):
 
     @property
     def adjacency(self) -> Adjacency:
-        return self._graph._adjacency()
+        return self._graph.adjacency()
 
     def distances(self, sources: Sequence[int], *, backward: bool = False) -> list[Lengths]:
         rows: list[Lengths] = []

@@ -59,7 +59,7 @@ class Buckets(NamedTuple):
     weights: Floats
 
 
-class Lists(NamedTuple):
+class Csr(NamedTuple):
     """Compressed sparse rows, as kernels take them. `weights` is empty if there are none."""
 
     offsets: Offsets
@@ -83,7 +83,7 @@ def zero_offsets(count: int, arcs: int) -> Offsets:
 
 def group_by_tail(
     n: int, tails: Ints, heads: Ints, weights: Floats, *, symmetric: bool, consume: bool
-) -> Lists:
+) -> Csr:
     """Offsets, neighbours and their weights, without loops and with the lightest of repeats.
 
     `consume` releases the memory of `tails` and `heads`.
@@ -157,7 +157,7 @@ def _slab_size(edges: int) -> int:
     return max(_LEAST_SLAB, -(-edges // (threads * turns)))
 
 
-def _gather(n: int, starts: Indices, packed: Buckets) -> Lists:
+def _gather(n: int, starts: Indices, packed: Buckets) -> Csr:
     arcs, weighted = packed.low.size, bool(packed.weights.size)
     offsets, neighbors = zero_offsets(n + 1, arcs), np.empty(arcs, np.int32)
     lengths = np.empty(packed.weights.size)
@@ -173,7 +173,7 @@ def _gather(n: int, starts: Indices, packed: Buckets) -> Lists:
     def sort(task: tuple[int, int]) -> tuple[int, int, int]:
         first, last = task
         start = int(before[first])
-        into = Lists(offsets, neighbors, lengths)
+        into = Csr(offsets, neighbors, lengths)
         end = _sort_buckets(packed, starts, first, last, start, into, scratch())
         return start, int(end) - start, last
 
@@ -186,7 +186,7 @@ def _gather(n: int, starts: Indices, packed: Buckets) -> Lists:
 
     kept = close_up(pieces(), neighbors, lengths)
     np.cumsum(offsets, out=offsets)
-    return Lists(offsets, neighbors[:kept], lengths[:kept])
+    return Csr(offsets, neighbors[:kept], lengths[:kept])
 
 
 def _release_buckets(packed: Buckets, starts: Indices, count: int) -> None:
@@ -239,7 +239,7 @@ def _sort_buckets(
     first: int,
     last: int,
     filled: int,
-    into: Lists,
+    into: Csr,
     scratch: _SortScratch,
 ) -> int:
     """Write the lists of some buckets from `filled` on, and return where they end.

@@ -34,7 +34,7 @@ def as_prepared(
     if is_frame(g) and (names_columns or not matrices.is_labelled_matrix(g)):
         from extdiam_igraph.graph.inputs.tables import from_frame
 
-        return from_frame(g, columns, weights, nodes, lasting)
+        return PreparedGraph.unchecked(*from_frame(g, columns, weights, nodes, lasting))
     if names_columns:
         raise InputError(f"Only a table has columns to name, and this is a {type_name(g)}.")
     g = matrices.bare_if_unlabelled(g)

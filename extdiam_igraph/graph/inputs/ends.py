@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,18 +12,28 @@ from extdiam_igraph.errors import InputError, warn
 from extdiam_igraph.graph.arrays import Ints
 from extdiam_igraph.graph.inputs.foreign import is_arrow_column, plain_list
 from extdiam_igraph.graph.numbering.stream import Numbering
-from extdiam_igraph.graph.prepared import PreparedGraph, check_counts
 from extdiam_igraph.graph.tabular.columns import chunked, first_null
 from extdiam_igraph.graph.tabular.frames import Column, column_of
 from extdiam_igraph.graph.tabular.id_types import as_ids, common_type, is_text, joined
+from extdiam_igraph.runtime.memory import check_counts
 
 #: Columns of ids with their names: the sources, the targets, and perhaps more vertices.
 _Named = Sequence[tuple[str, Column]]
 
 
+class GraphFields(NamedTuple):
+    """The arguments of `PreparedGraph.unchecked`."""
+
+    n: int
+    ends: tuple[Ints, Ints]
+    directed: bool
+    labels: Any
+    attributes: Mapping[str, Any]
+
+
 def from_ends(
     ends: _Named, nodes: Any, attributes: Mapping[str, Any], directed: bool = True
-) -> PreparedGraph:
+) -> GraphFields:
     """Integer ids are numbered in rising order, and others as they first appear.
 
     Lists of Python objects are compared as Python compares them, and Arrow columns as in a file.
@@ -33,7 +43,7 @@ def from_ends(
     typed = _as_arrow(named)
     labels, (sources, targets, *_) = _by_value(named) if typed is None else _by_type(typed)
     check_counts(len(labels), sources.size)
-    return PreparedGraph.unchecked(len(labels), (sources, targets), directed, labels, attributes)
+    return GraphFields(len(labels), (sources, targets), directed, labels, attributes)
 
 
 def _node_column(nodes: Any) -> Column:

@@ -10,7 +10,8 @@ import numpy as np
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.graph.inputs.attributes import Columns, Payloads
 from extdiam_igraph.graph.inputs.foreign import is_igraph, is_instance, is_networkx, split_pairs
-from extdiam_igraph.graph.prepared import PreparedGraph, check_counts
+from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.runtime.memory import check_counts
 
 
 def from_library(g: Any, lasting: bool) -> PreparedGraph | None:

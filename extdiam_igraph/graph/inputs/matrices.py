@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from extdiam_igraph.errors import InputError, type_name, warn
 from extdiam_igraph.graph.inputs.foreign import is_instance
-from extdiam_igraph.graph.prepared import PreparedGraph, check_counts
+from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.runtime.memory import check_counts
 
 #: The rows, columns and values of a matrix's entries, row by row.
 _Entries = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]

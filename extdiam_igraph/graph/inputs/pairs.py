@@ -25,7 +25,7 @@ def from_pairs(g: Any, nodes: Any, lasting: bool) -> PreparedGraph:
     from extdiam_igraph.graph.inputs.ends import from_ends
 
     if isinstance(g, np.ndarray):
-        return from_ends(_array_ends(g), nodes, {})
+        return PreparedGraph.unchecked(*from_ends(_array_ends(g), nodes, {}))
     directed = True
     data: Mapping[str, Any] = {}
     if _is_networkx_view(g):
@@ -43,7 +43,7 @@ def from_pairs(g: Any, nodes: Any, lasting: bool) -> PreparedGraph:
         names = g.graph.vs["name"] if is_named else range(g.graph.vcount())
         g = [(names[edge.source], names[edge.target]) for edge in g]
     data = data.copied() if lasting and isinstance(data, Payloads) else data
-    return from_ends(_list_ends(g), nodes, data, directed)
+    return PreparedGraph.unchecked(*from_ends(_list_ends(g), nodes, data, directed))
 
 
 def _is_networkx_view(g: Any) -> bool:

@@ -6,16 +6,13 @@ from typing import Any
 
 from extdiam_igraph.errors import warn
 from extdiam_igraph.graph.inputs.attributes import Columns
-from extdiam_igraph.graph.inputs.ends import from_ends
-from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.graph.inputs.ends import GraphFields, from_ends
 from extdiam_igraph.graph.tabular.column_choice import Wanted, choose_in_memory
 from extdiam_igraph.graph.tabular.frames import Column, Frame, column_of, frame_of
 from extdiam_igraph.graph.tabular.names import id_space
 
 
-def from_frame(
-    table: Any, wanted: Wanted, weights: Any, nodes: Any, lasting: bool
-) -> PreparedGraph:
+def from_frame(table: Any, wanted: Wanted, weights: Any, nodes: Any, lasting: bool) -> GraphFields:
     """The columns that are no endpoints become attributes, each converted when it is used."""
     frame = frame_of(table)
     weight = weights if isinstance(weights, str) else None
