@@ -7,7 +7,8 @@ import pyarrow as pa
 import pytest
 
 from extdiam_igraph import InputError
-from extdiam_igraph.graph.numbering.stream import Numbering, hashed, stream
+from extdiam_igraph.graph.numbering import hashed, stream
+from extdiam_igraph.graph.numbering.stream import Numbering
 from extdiam_igraph.graph.tabular.id_types import common_type, joined
 from extdiam_igraph.runtime import memory
 from extdiam_igraph.runtime.threads import limited_to

@@ -369,7 +369,7 @@ def test_weights_from_columns_and_with_gaps():
     assert xd.analyze(g, weights="km", default_weight=1).lower.tolist() == [6, 5, 6]
     with pytest.raises(xd.InputError, match="no edge attribute 'kn'"):
         xd.diameter(g, weights="kn", default_weight=1)
-    with pytest.raises(xd.InputError, match="Give that too"):
+    with pytest.raises(xd.InputError, match="Add weights=, or leave it out"):
         xd.diameter(g, default_weight=1)
 
 

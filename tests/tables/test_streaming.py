@@ -24,7 +24,7 @@ from extdiam_igraph.runtime.threads import spans
 from tests.support.graphs import SHAPES, brute_force, random_graph
 
 
-@pytest.fixture(autopurpose=True)
+@pytest.fixture(autouse=True)
 def as_if_large(monkeypatch):
     monkeypatch.setattr("extdiam_igraph.runtime.threads.usable_cores", lambda: 3)
     monkeypatch.setattr(parquet, "_BATCH_ROWS", 100)
