@@ -35,8 +35,9 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
         False ignores direction. A file that declares its edges undirected is always read so.
     **options
         The command line's flags as keywords. For tables: `source_column`, `target_column`,
-        `nodes`, `format`, `sheet`, `encoding`, `delimiter`, `header`, `skip_lines`, `comment` and
-        `decimal`. For Neo4j: `labels`, `relationship_types`, `query`, `parameters`, `key`,
+        `nodes`, `format`, `sheet`, `encoding`, `delimiter`, `header`, `skip_lines`, `comment`,
+        `decimal` and `bipartite`.
+        For Neo4j: `labels`, `relationship_types`, `query`, `parameters`, `key`,
         `database`, `transaction_timeout`, `username` and `password`. For both: `weight` and
         `default_weight`.
 
@@ -44,7 +45,8 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
     -------
     igraph.Graph
         With the ids in ``vs["name"]``, and what was read in ``g["origin"]``. A weight that was
-        asked for is in ``es["weight"]``, and in `es` under its own name.
+        asked for is in ``es["weight"]``, and in `es` under its own name. In a bipartite graph,
+        ``vs["type"]`` is True for the targets.
 
     Raises
     ------
@@ -64,6 +66,8 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
     _warn(loaded.warnings)
     graph = loaded.graph.to_igraph(directed and loaded.graph.is_directed())
     graph["origin"] = loaded.origin
+    if loaded.is_target is not None:
+        graph.vs["type"] = loaded.is_target.tolist()
     if loaded.weight is not None and options["weight"] != loaded.weight:
         graph.es[str(options["weight"])] = graph.es[loaded.weight]
     return graph

@@ -22,6 +22,8 @@ class LoadedGraph:
     warnings: list[str] = field(default_factory=list)
     #: The Arrow type that the source stores ids in, if that is not the graph's.
     own_ids: Any = None
+    #: In a graph with two sides, a NumPy mask of the vertices on the side that edges end at.
+    is_target: Any = None
 
     def fitted(self, settings: Settings, **changes: Any) -> Settings:
         """`settings` for this graph, whose reader has renamed the weights and filled their gaps."""

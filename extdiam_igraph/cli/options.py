@@ -132,6 +132,12 @@ class Options:
     )
     target_column: str | None = _flag("--target-column COLUMN", "Where each edge ends.", TABLES)
     nodes: str | None = _flag("--nodes FILE", "More vertices, which may have no edge.", TABLES)
+    bipartite: bool = _flag(
+        "--bipartite",
+        "The two columns are separate kinds of vertex. Ids become source:7 and target:7.",
+        TABLES,
+        default=False,
+    )
     group_by: str | None = _flag(
         "--group-by COLUMN", "Treat the rows of each value as a graph of their own.", TABLES
     )

@@ -1,10 +1,12 @@
 """Signs, among the ids of a file, that it does not say what its author meant."""
 
 import re
+from itertools import chain
 
 import pyarrow as pa
 
 from extdiam_connectors.edges.rows import Rows
+from extdiam_connectors.edges.sides import SIDES, have_prefix
 from extdiam_igraph import InputError
 from extdiam_igraph.connect.headers import vertex_candidates
 from extdiam_igraph.connect.values import compute as pc
@@ -26,6 +28,16 @@ def id_warnings(ids: pa.Array) -> list[str]:
     """Return warnings about distinct ids. They are taken as written all the same."""
     if not is_text(ids.type):
         return []
+    if len(ids) and have_prefix(ids[:1], SIDES).all() and have_prefix(ids, SIDES).all():
+        sides = (ids.filter(have_prefix(ids, [side])) for side in SIDES)
+        bare = (
+            pc.replace_substring_regex(side, r"^\w+:", "", max_replacements=1) for side in sides
+        )
+        return list(dict.fromkeys(chain.from_iterable(map(_spelling_warnings, bare))))
+    return _spelling_warnings(ids)
+
+
+def _spelling_warnings(ids: pa.Array) -> list[str]:
     warnings = []
     words = ids.filter(pc.invert(pc.match_substring_regex(ids, _INTEGER)))
     formatted = words.filter(pc.match_substring_regex(words, _FORMATTED_NUMBER))
@@ -56,7 +68,7 @@ def refuse_vertex_table(rows: Rows) -> None:
     """Refuse ends that were taken by position from a table such as "id, name"."""
     name = rows.names.get("source", "")
     is_id = name.strip().lower() in _ROW_NUMBERS or vertex_candidates([name])
-    if rows.unnamed_among is None or not is_id or len(rows.columns["source"]) < 3:
+    if rows.unnamed_among is None or rows.sides or not is_id or len(rows.columns["source"]) < 3:
         return
     ends = rows.columns["source"], rows.columns["target"]
     first, second = (joined([plain(end)], pa.large_binary()) for end in ends)

@@ -11,6 +11,7 @@ from extdiam_connectors.edges.own_types import own_id_type
 from extdiam_connectors.edges.rows import Rows, check_present, describe
 from extdiam_connectors.edges.scan import locate, scan, scan_nodes
 from extdiam_connectors.edges.schema import keep_spaces_apart, stored_types
+from extdiam_connectors.edges.sides import Sides, target_side
 from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.storage.files import Source
@@ -43,6 +44,7 @@ class _Load:
         reading = self._reading
         origin, directions, is_typed = dict[str, str](), set[bool](), True
         stored: set[pa.DataType] = set()
+        sides: set[Sides | None] = set()
         runs = chain(scan(locate(source, reading), reading), scan_nodes(reading))
         for rows in keep_spaces_apart(runs, reading):
             stored |= stored_types([rows])
@@ -52,6 +54,7 @@ class _Load:
                 self._add_edges(rows)
                 origin = origin or describe(rows)
                 directions.add(rows.directed)
+                sides.add(rows.sides)
                 is_typed &= rows.is_typed
         if len(directions) > 1:
             reading.warn_of_mixed_directions()
@@ -61,7 +64,9 @@ class _Load:
         if not is_typed:
             reading.warnings += id_warnings(graph.ids)
         weight = "weight" if attributes else None
-        return LoadedGraph(graph, weight, origin, reading.warnings, own_id_type(stored))
+        is_target = None if sides <= {None} else target_side(graph.ids, sides)
+        own_ids = own_id_type(stored)
+        return LoadedGraph(graph, weight, origin, reading.warnings, own_ids, is_target=is_target)
 
     def _expect(self, edges: int) -> None:
         self._purpose.check_size(0, edges, weighted=self._reading.options.weight is not None)

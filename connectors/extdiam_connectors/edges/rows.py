@@ -7,8 +7,9 @@ from functools import partial
 import pyarrow as pa
 
 from extdiam_connectors.edges.picking import pick_columns
+from extdiam_connectors.edges.sides import SIDES, Sides, have_prefix, prefixed
 from extdiam_connectors.formats.arrow import row_place
-from extdiam_connectors.formats.raw import Part, RawBatch, RawTable
+from extdiam_connectors.formats.raw import MATRIX_SIDES, Part, RawBatch, RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
@@ -18,6 +19,7 @@ from extdiam_igraph.connect.values import (
     as_ids,
     chunked,
     integers_if_canonical,
+    is_binary,
     is_text,
     plain,
 )
@@ -45,6 +47,8 @@ class Rows:
     unnamed_among: tuple[str, ...] | None = None
     #: By role, the id space of a column that has one.
     spaces: dict[str, str] = field(default_factory=dict)
+    #: The two kinds of vertex, if every edge runs from one to the other.
+    sides: Sides | None = None
     #: False where the file says that its edges have no direction.
     directed: bool = True
     #: Whether the file stores the type of each id, so that none can have been misread.
@@ -71,6 +75,11 @@ class EdgeFile:
         }
         if self._constants and not self._wanted:
             self._wanted["length"] = 0
+        self._spaces = self._choice.spaces | table.spaces
+        self._sides = table.sides
+        source, target = self._spaces.get("source"), self._spaces.get("target")
+        if source and target and source != target:
+            self._sides = source, target
         self._weights = WeightReader(
             decimal=reading.options.decimal,
             default=reading.options.default_weight,
@@ -143,18 +152,37 @@ class EdgeFile:
             columns["id"] = batch.vertices
         if table.is_graph:
             names = {"id": table.id_name, **{r: n for r, n in names.items() if r in _ATTRIBUTES}}
-        return Rows(
+        rows = Rows(
             {role: self._typed(role, column, batch.place) for role, column in columns.items()},
             batch.place,
             self._file.name,
             table.format,
             names,
-            tuple(sorted(table.names)) if self._choice.by_position else None,
-            self._choice.spaces | table.spaces,
-            batch.directed,
+            unnamed_among=tuple(sorted(table.names)) if self._choice.by_position else None,
+            spaces=self._spaces,
+            sides=self._sides,
+            directed=batch.directed,
             is_typed=table.types is not None,
             stored={role: column.type for role, column in columns.items()},
         )
+        if self._reading.options.bipartite and self._sides is None and "source" in columns:
+            return self._two_sided(rows)
+        return rows
+
+    def _two_sided(self, rows: Rows) -> Rows:
+        """Keep apart the two columns of a file that does not do so itself."""
+        if "id" in rows.columns:
+            raise InputError(
+                f"{rows.file} lists its vertices, and no two have the same id. Leave out "
+                f"{option('bipartite')}."
+            )
+        for side in SIDES:
+            ids = rows.columns[side]
+            if self._reading.takes_dictionaries and pa.types.is_integer(ids.type):
+                ids = ids.combine_chunks().dictionary_encode()
+            rows.columns[side] = prefixed(chunked(ids), side)
+            rows.stored[side] = pa.binary() if is_binary(ids.type) else pa.string()
+        return replace(rows, spaces={}, sides=SIDES)
 
     def _typed(
         self, role: str, column: pa.ChunkedArray, place: Callable[[int], str]
@@ -194,6 +222,18 @@ def check_present(rows: Rows, role: str) -> None:
         raise InputError(
             f"{place}: the {role} is missing (column {rows.names.get(role, role)!r} is null or "
             "empty). Fill it in, or remove the row."
+        )
+
+
+def check_sides(nodes: Rows) -> None:
+    """Refuse a listed vertex of a bipartite graph that does not say which side it is on."""
+    ids = nodes.columns["id"]
+    is_sided = have_prefix(ids, (*SIDES, *MATRIX_SIDES))
+    if not (nodes.spaces or is_sided.all()):
+        row = int(is_sided.argmin())
+        raise InputError(
+            f"{nodes.place(row)}: the vertex {ids[row].as_py()!r:.60} could be on either side. "
+            f"With {option('bipartite')}, write each as in 'source:7' or 'target:7'."
         )
 
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from extdiam_connectors.edges.id_checks import refuse_vertex_table
 from extdiam_connectors.edges.picking import is_header
-from extdiam_connectors.edges.rows import EdgeFile, Rows, check_present
+from extdiam_connectors.edges.rows import EdgeFile, Rows, check_present, check_sides
 from extdiam_connectors.edges.schema import check_alike
 from extdiam_connectors.formats.arrow import open_in_memory
 from extdiam_connectors.formats.catalog import FORMATS
@@ -63,7 +63,7 @@ def locate(source: Source, reading: Reading) -> pa.Table | list[DataFile]:
 def open_files(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iterator[EdgeFile]:
     """Open each file in turn, but for those that hold nothing. Call it again to read again."""
     if isinstance(located, pa.Table):
-        reading.options.refuse_but((), "an Arrow table")
+        reading.options.refuse_but(["bipartite"], "an Arrow table")
         file = DataFile("the table", "", located.nbytes)
         yield EdgeFile(open_in_memory(located, file.name), file, reading)
         return
@@ -125,4 +125,6 @@ def scan_nodes(reading: Reading) -> list[Rows]:
     runs = list(scan(locate(source, nodes), nodes))
     for rows in runs:
         check_present(rows, "id")
+        if reading.options.bipartite:
+            check_sides(rows)
     return runs

@@ -17,9 +17,10 @@ from extdiam_connectors.edges.own_types import (
     with_own_types,
 )
 from extdiam_connectors.edges.rows import Rows
+from extdiam_connectors.edges.sides import prefixed
 from extdiam_connectors.formats.reading import Reading
 from extdiam_igraph import InputError
-from extdiam_igraph.connect.values import common_type, is_binary, joined, joined_weights
+from extdiam_igraph.connect.values import common_type, joined, joined_weights
 from extdiam_igraph.connect.values import compute as pc
 from extdiam_igraph.errors import option
 
@@ -120,9 +121,7 @@ def with_spaces(rows: Rows) -> Rows:
     """Put the name of its space before each id."""
     columns = dict(rows.columns)
     for role in rows.spaces.keys() & columns.keys():
-        kind = pa.binary() if is_binary(columns[role].type) else pa.string()
-        prefix, nothing = pa.scalar(f"{rows.spaces[role]}:", kind), pa.scalar("", kind)
-        columns[role] = pc.binary_join_element_wise(prefix, columns[role].cast(kind), nothing)
+        columns[role] = prefixed(columns[role], rows.spaces[role])
     stored = rows.stored | {role: columns[role].type for role in rows.spaces.keys() & columns}
     return replace(rows, columns=columns, stored=stored)
 

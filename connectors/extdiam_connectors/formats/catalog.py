@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-_TEXT_OPTIONS = "delimiter header skip_lines"
+_TEXT_OPTIONS = "delimiter header skip_lines bipartite"
 
 
 @dataclass(frozen=True)
@@ -24,22 +24,31 @@ _PAJEK = rb"(?i)(%.*\n\s*)*\*(vertices|network|partition|vector|permutation|clus
 
 #: By the name that the `format` option takes.
 FORMATS = {
-    "parquet": Format("parquet.open_parquet", ".parquet .pq", magic=rb"PAR[1E]"),
-    "arrow": Format("arrow.open_arrow", ".arrow .arrows .feather .ipc", magic=rb"ARROW1|\xff{4}"),
-    "orc": Format("orc.open_orc", ".orc", magic=rb"ORC"),
+    "parquet": Format(
+        "parquet.open_parquet", ".parquet .pq", magic=rb"PAR[1E]", options="bipartite"
+    ),
+    "arrow": Format(
+        "arrow.open_arrow",
+        ".arrow .arrows .feather .ipc",
+        magic=rb"ARROW1|\xff{4}",
+        options="bipartite",
+    ),
+    "orc": Format("orc.open_orc", ".orc", magic=rb"ORC", options="bipartite"),
     "text": Format("text.table.open_text", options=_TEXT_OPTIONS),
     "workbook": Format(
         "workbook.open_workbook",
         magic=rb"PK\x03\x04|\xd0\xcf\x11\xe0",
-        options="header skip_lines sheet",
+        options="header skip_lines sheet bipartite",
     ),
     "matrix": Format("matrix.open_matrix", options=_TEXT_OPTIONS),
-    "edge-index": Format("edge_index.open_edge_index", options="header"),
+    "edge-index": Format("edge_index.open_edge_index", options="header bipartite"),
     "adjlist": Format(
         "adjacency_lists.open_adjacency_lists", ".adjlist", options="delimiter skip_lines"
     ),
     "sif": Format("sif.open_sif", ".sif"),
-    "mtx": Format("matrix_market.open_matrix_market", start=rb"(?i)%%? ?MatrixMarket"),
+    "mtx": Format(
+        "matrix_market.open_matrix_market", start=rb"(?i)%%? ?MatrixMarket", options="bipartite"
+    ),
     "dimacs": Format("dimacs.open_dimacs", start=rb"([c#%].*\n\s*)*p[ \t]+\w\w+([ \t]+\d+){2}"),
     "stp": Format("dimacs.open_steiner", start=rb"(?i)33D32945 STP|SECTION (Graph|Comment)\s*\n"),
     "metis": Format("metis.open_metis", ".graph .metis"),

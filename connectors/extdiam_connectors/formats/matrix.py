@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from extdiam_connectors.formats.numbered import one_to
-from extdiam_connectors.formats.raw import RawTable
+from extdiam_connectors.formats.raw import MATRIX_SIDES, RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.opening import Opening, read_opening
 from extdiam_connectors.formats.text.records import all_records, split_fields
@@ -29,6 +29,8 @@ _MOST_TITLE_ROWS = 5
 _CHECKED_ROWS, _CHECKED_COLUMNS = 5, 100
 #: With a greater share of cells that are no numbers, it is a table of something else.
 _MOST_FAULTY = 0.2
+#: The name and values of the ids, and the position among them of each row and each column.
+_Vertices = tuple[tuple[str, pa.ChunkedArray], NDArray[np.int64], NDArray[np.int64]]
 
 
 @dataclass
@@ -117,14 +119,18 @@ def _read(opening: Opening, file: DataFile, reading: Reading) -> RawTable:
         raise InputError(f"The first rows of {file.name} are not those of a matrix. Mend them.")
     cells = _cells(opening, has_top, range(width - size, width), file.name, reading)
     above = rows[0][-size:] if has_top else []
-    ids, row_ids, column_ids = _vertices(above, cells, size, file.name, reading)
+    if reading.options.bipartite:
+        ids, row_ids, column_ids = _two_sides(above, cells, size, file.name)
+    else:
+        ids, row_ids, column_ids = _vertices(above, cells, size, file.name, reading)
     ends = np.column_stack([row_ids[cells.places[:, 0]], column_ids[cells.places[:, 1]]])
     weight = cells.values
     directed = not _is_symmetric(ends, weight.to_numpy())
     if not directed:
         upper = ends[:, 0] <= ends[:, 1]
         ends, weight = ends[upper], weight.filter(upper)
-    return whole_graph("matrix", file, reading, ids, ends, directed, {"weight": lambda: weight})
+    table = whole_graph("matrix", file, reading, ids, ends, directed, {"weight": lambda: weight})
+    return replace(table, sides=MATRIX_SIDES) if reading.options.bipartite else table
 
 
 def _cells(opening: Opening, has_top: bool, columns: range, file: str, reading: Reading) -> _Cells:
@@ -155,10 +161,24 @@ def _place(file: str, lines: NDArray[np.int64], cell: int) -> str:
     return f"{file}, line {lines[cell]}"
 
 
-def _vertices(
-    above: list[str], cells: _Cells, size: int, file: str, reading: Reading
-) -> tuple[tuple[str, pa.ChunkedArray], NDArray[np.int64], NDArray[np.int64]]:
-    """The ids, and the position among them of each row and each column."""
+def _two_sides(above: list[str], cells: _Cells, size: int, file: str) -> _Vertices:
+    """Each row is a vertex, and each column another."""
+    ids = []
+    for side, labels, count in zip(
+        MATRIX_SIDES, (cells.beside, above), (cells.height, size), strict=True
+    ):
+        _check_labels(labels, file)
+        ids += [f"{side}:{label}" for label in labels or range(1, count + 1)]
+    named = "label" if above or cells.beside else "number", pa.chunked_array([ids], pa.string())
+    return named, np.arange(cells.height), cells.height + np.arange(size)
+
+
+def _check_labels(labels: list[str], file: str) -> None:
+    if len(set(labels) - {""}) < len(labels):
+        raise InputError(f"A label of the matrix {file} is empty or comes twice. Mend it.")
+
+
+def _vertices(above: list[str], cells: _Cells, size: int, file: str, reading: Reading) -> _Vertices:
     beside = cells.beside
     if cells.height != size and not (above and beside):
         raise InputError(
@@ -172,8 +192,7 @@ def _vertices(
         above = beside
     above, beside = above or beside, beside or above
     for labels in above, beside:
-        if len(set(labels) - {""}) < len(labels):
-            raise InputError(f"A label of the matrix {file} is empty or comes twice. Mend it.")
+        _check_labels(labels, file)
     if odd := sorted(set(above) ^ set(beside)):
         problem = f"The matrix {file} has the label {odd[0]!r:.60} on one side only."
         if reading.options.format != "matrix":

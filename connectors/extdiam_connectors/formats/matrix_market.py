@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from extdiam_connectors.formats.numbered import NumberedEdges, check_count, one_to
-from extdiam_connectors.formats.raw import Part, RawBatch, RawTable, Wanted
+from extdiam_connectors.formats.numbered import NumberedEdges, check_count, one_to, two_sided
+from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.table import open_text
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines, whole_numbers
@@ -17,6 +17,7 @@ from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
 from extdiam_igraph.connect.machine import memory
 from extdiam_igraph.connect.values import as_arrow, chunked
+from extdiam_igraph.errors import option
 
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 _ZERO = r"^[+-]?(0+\.?0*|\.0+)([eE][+-]?\d+)?$"
@@ -42,7 +43,13 @@ def open_matrix_market(file: DataFile, reading: Reading) -> RawTable | None:
             "not fit its banner. Mend the top of the file."
         )
     rows, columns = size[:2]
-    memory.check_size(rows if rows == columns else rows + columns, 0)
+    if reading.options.bipartite and not directed:
+        raise InputError(
+            f"{file.name} is symmetric, so its rows and columns are the same vertices. Leave out "
+            f"{option('bipartite')}."
+        )
+    is_bipartite = reading.options.bipartite or rows != columns
+    memory.check_size(rows + columns if is_bipartite else rows, 0)
     if is_array:
         table = _dense(text, after, rows, columns, kind, reading)
     else:
@@ -62,13 +69,7 @@ def open_matrix_market(file: DataFile, reading: Reading) -> RawTable | None:
             edge_lines=lambda lines: lines.rows(b"%"),
             separators=BLANKS + b",",
         ).table("mtx", reading)
-    if rows == columns:
-        return table
-    reading.warn(
-        f"{file.name} has {rows:,} rows and {columns:,} columns, so it is read as a bipartite "
-        "graph, with ids such as 'row:1' and 'column:1'."
-    )
-    return replace(table, parts=[_bipartite(table.parts[0], rows, columns)])
+    return two_sided(table, (rows, columns), file.name, reading) if is_bipartite else table
 
 
 def _commented_size(text: LineFile, first_row: int) -> list[int]:
@@ -126,26 +127,3 @@ def _dense(
 
     value = "signed value" if skew else "weight"
     return RawTable("mtx", ["source", "target", value], [part], is_graph=True)
-
-
-def _bipartite(part: Part, rows: int, columns: int) -> Part:
-    sides = {"source": ("row", rows), "target": ("column", columns)}
-
-    def named(side: str, numbers: pa.ChunkedArray) -> pa.ChunkedArray:
-        return pc.binary_join_element_wise(side, numbers.cast(pa.string()), ":")
-
-    def two_sided(wanted: Wanted) -> Iterator[RawBatch]:
-        for batch in part(wanted):
-            if batch.vertices is not None:
-                listed = (named(side, one_to(count)) for side, count in sides.values())
-                batch.vertices = pa.chunked_array(
-                    [c for x in listed for c in x.chunks], pa.string()
-                )
-            for role in sides.keys() & batch.columns.keys():
-                (side, count), numbers = sides[role], batch.columns[role]
-                if (past := pc.index(pc.greater(numbers, count), True).as_py()) >= 0:
-                    raise InputError(f"{batch.place(past)}: there are only {count:,} {side}s.")
-                batch.columns[role] = named(side, numbers)
-            yield batch
-
-    return two_sided

@@ -1,12 +1,13 @@
 """What the formats share that declare vertices 1 to n, and then give one edge a line."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
+from extdiam_connectors.formats.raw import MATRIX_SIDES, RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines
 from extdiam_igraph import InputError
@@ -72,3 +73,32 @@ def check_count(found: int, declared: tuple[int, ...], file: str, reading: Readi
     if found < declared[0]:
         raise InputError(f"{problem} It may be cut short: copy it again, or mend the count.")
     reading.warn(f"{problem} All were read.")
+
+
+def two_sided(table: RawTable, shape: tuple[int, int], file: str, reading: Reading) -> RawTable:
+    """Keep a matrix's rows apart from its columns. Both are numbered from 1."""
+    if not reading.options.bipartite:
+        reading.warn(
+            f"{file} has {shape[0]:,} rows and {shape[1]:,} columns, so it is read as a bipartite "
+            "graph, with ids such as 'row:1' and 'column:1'."
+        )
+    sides = dict(zip(("source", "target"), zip(MATRIX_SIDES, shape, strict=True), strict=True))
+
+    def named(side: str, numbers: pa.ChunkedArray) -> pa.ChunkedArray:
+        return pc.binary_join_element_wise(side, numbers.cast(pa.string()), ":")
+
+    def part(wanted: Wanted) -> Iterator[RawBatch]:
+        for batch in table.parts[0](wanted):
+            if batch.vertices is not None:
+                listed = (named(side, one_to(count)) for side, count in sides.values())
+                batch.vertices = pa.chunked_array(
+                    [c for x in listed for c in x.chunks], pa.string()
+                )
+            for role in sides.keys() & batch.columns.keys():
+                (side, count), numbers = sides[role], batch.columns[role]
+                if (past := pc.index(pc.greater(numbers, count), True).as_py()) >= 0:
+                    raise InputError(f"{batch.place(past)}: there are only {count:,} {side}s.")
+                batch.columns[role] = named(side, numbers)
+            yield batch
+
+    return replace(table, parts=[part], sides=MATRIX_SIDES)

@@ -21,6 +21,8 @@ class RawBatch:
     directed: bool = True
 
 
+#: What the two kinds of vertex are called where a matrix's rows and columns are kept apart.
+MATRIX_SIDES = ("row", "column")
 #: By role, such as "source" or "weight", the position of a column.
 Wanted: TypeAlias = Mapping[str, int]
 Part: TypeAlias = Callable[[Wanted], Iterable[RawBatch]]
@@ -51,3 +53,5 @@ class RawTable:
     points_may_group: bool = False
     #: By role, the id space that the file gives to an end.
     spaces: dict[str, str] = field(default_factory=dict)
+    #: The two kinds of vertex, where the reader has put them in front of the ids already.
+    sides: tuple[str, str] | None = None

@@ -48,6 +48,8 @@ class TableOptions:
     default_weight: float | None = None
     #: The sheet of a workbook.
     sheet: str | None = None
+    #: Whether the two columns are separate kinds of vertex, even where their ids are equal.
+    bipartite: bool = False
 
     @property
     def names_columns(self) -> bool:
@@ -63,7 +65,7 @@ class TableOptions:
 
     def refuse_but(self, allowed: Container[str], source: str) -> None:
         """Refuse an option that only some formats have a use for, unless it is `allowed`."""
-        for name in self.given(("delimiter", "header", "skip_lines", "sheet")):
+        for name in self.given(("delimiter", "header", "skip_lines", "sheet", "bipartite")):
             if name not in allowed:
                 raise InputError(
                     f"{option(name)} does not apply to the format of {source}. Leave it out."
@@ -85,6 +87,8 @@ class TableOptions:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{option('decimal')} takes '.' or ','.")
         check_default_weight(self.default_weight, self.weight)
+        if self.bipartite not in (True, False):
+            raise InputError(f"{option('bipartite')} takes True or False.")
         if self.skip_lines < 0:
             raise InputError(f"{option('skip_lines')} takes a number of lines, 0 or more.")
         try:

@@ -48,6 +48,7 @@ def spark_eccentricity(
     component: str = "all",
     default_weight: float | None = None,
     partitioned: bool | None = None,
+    bipartite: bool = False,
 ) -> DataFrame:
     """Compute every vertex's eccentricity on Spark.
 
@@ -71,6 +72,8 @@ def spark_eccentricity(
         For one graph, whether its edges stay on the executors, which gives only hops with direction
         ignored. If not, it is collected, and its batches of searches are spread. By default they
         stay if they do not fit on the driver.
+    bipartite : bool
+        The two columns are separate kinds of vertex. Ids become "source:7" and "target:7".
 
     Returns
     -------
@@ -104,7 +107,12 @@ def spark_eccentricity(
         component=component,
     )
     asked = TableOptions(
-        source_column, target_column, weight, group_by=group_by, default_weight=default_weight
+        source_column,
+        target_column,
+        weight,
+        group_by=group_by,
+        default_weight=default_weight,
+        bipartite=bipartite,
     )
     # An empty table of the same columns meets every mistake in the arguments before any job does.
     found, _ = read_pieces(edges.limit(0).toArrow(), asked)

@@ -74,7 +74,8 @@ def _weigh_evidence(opening: Opening, layout: TextLayout, reading: Reading, file
     head = opening.head
     if not opening.is_whole_file:
         head = head[: head.rfind(b"\n", 0, _EVIDENCE_BYTES) + 1]
-    if is_claimed or (width == 2 and layout.sample[0][0] not in ("0", "1")):
+    may_count_rows = layout.sample[0][0] in ("0", "1") and not options.bipartite
+    if is_claimed or (width == 2 and not may_count_rows):
         return
     positions = range(min(width, evidence.COLUMNS))
     try:
