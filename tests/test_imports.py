@@ -14,9 +14,9 @@ import extdiam_igraph
 CORE, CONNECTORS = "extdiam_igraph", "extdiam_connectors"
 #: Each layer may import only those before it. A package by itself stands for its public names.
 LAYERS = f"""
-    {CORE}.errors {CORE}.runtime {CORE}.jit {CORE}.graph {CORE}.engines {CORE}.structure
-    {CORE}.methods {CORE}.run {CORE}.measures {CORE}.api {CORE} {CORE}.networkx_backend
-    {CORE}.connect
+    {CORE}.errors {CORE}.arguments {CORE}.runtime {CORE}.jit {CORE}.graph {CORE}.engines
+    {CORE}.structure {CORE}.methods {CORE}.run {CORE}.measures {CORE}.api {CORE}
+    {CORE}.networkx_backend {CORE}.connect
     {CONNECTORS}.connector_error {CONNECTORS}.loaded {CONNECTORS}.monitor {CONNECTORS}.storage
     {CONNECTORS}.formats {CONNECTORS}.edges {CONNECTORS}.groups {CONNECTORS}.neo4j
     {CONNECTORS}.jobs {CONNECTORS}.spark {CONNECTORS}.api {CONNECTORS}

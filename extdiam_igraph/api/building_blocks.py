@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from extdiam_igraph.arguments import checked_call
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices
 from extdiam_igraph.graph.components.ranking import grouped, ranked_labels
@@ -39,6 +40,7 @@ class _First(int):
 _FIRST = _First(0)
 
 
+@checked_call
 def lex_bfs(g: GraphLike, start: Any = _FIRST, *, ids: bool | None = None) -> list[Any]:
     """The vertices in the order that a lexicographic breadth-first search visits them.
 
@@ -67,6 +69,7 @@ def lex_bfs(g: GraphLike, start: Any = _FIRST, *, ids: bool | None = None) -> li
     return list(naming.named(lex_order(adjacency, first).order.tolist()))
 
 
+@checked_call
 def quotient(g: GraphLike, *, ids: bool | None = None) -> Any:
     """The maximal strong modules: the top level of the modular decomposition.
 
@@ -104,6 +107,7 @@ def quotient(g: GraphLike, *, ids: bool | None = None) -> Any:
     return modules
 
 
+@checked_call
 def is_extremity(g: GraphLike, v: Any, *, ids: bool | None = None) -> bool:
     """Whether removing `v` and its neighbours leaves no more components than `g` has.
 
@@ -127,6 +131,7 @@ def is_extremity(g: GraphLike, v: Any, *, ids: bool | None = None) -> bool:
     return extremity_search.is_extremity(adjacency, naming.position(v))
 
 
+@checked_call
 def extremities(g: GraphLike, *, ids: bool | None = None) -> list[Any]:
     """Pairwise nonadjacent extremities whose shortest paths to one centre dominate the quotient.
 

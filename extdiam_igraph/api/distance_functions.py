@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from extdiam_igraph.arguments import checked_call, path_mode
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.measures.distribution import Distribution
 from extdiam_igraph.methods.state import Goal
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import igraph
 
 
+@checked_call
 def distance_distribution(
     g: GraphLike,
     mode: str = "all",
@@ -76,6 +78,7 @@ def distance_distribution(
     return Distribution.of(g, settings, progress)
 
 
+@checked_call
 def average_path_length(
     g: GraphLike,
     directed: bool = True,
@@ -98,7 +101,7 @@ def average_path_length(
     2.5
     """
     settings = Settings(
-        mode="out" if directed else "all",
+        mode=path_mode(directed),
         weights=weights,
         default_weight=default_weight,
         component=component,
@@ -114,6 +117,7 @@ def average_path_length(
     return mean_distance(found.reached, found.sums, request.weights)
 
 
+@checked_call
 def path_length_hist(
     g: GraphLike,
     directed: bool = True,
@@ -133,7 +137,7 @@ def path_length_hist(
     """
     import igraph
 
-    mode = "out" if directed else "all"
+    mode = path_mode(directed)
     found = distance_distribution(g, mode, component=component, engine=engine, threads=threads)
     hist = igraph.Histogram(bin_width=1)
     for hops, pairs in zip(found.distances.tolist(), found.pairs.tolist(), strict=True):

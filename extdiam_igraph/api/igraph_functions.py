@@ -7,6 +7,7 @@ positions in the graph that was given, or with `ids=True` their ids.
 import math
 from typing import Any
 
+from extdiam_igraph.arguments import checked_call, path_mode
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.component import request_for
@@ -20,6 +21,7 @@ from extdiam_igraph.run.tiny_graphs import (
 )
 
 
+@checked_call
 def diameter(
     g: GraphLike,
     directed: bool = True,
@@ -49,7 +51,7 @@ def diameter(
     48
     """
     settings = Settings(
-        mode=_path_mode(directed),
+        mode=path_mode(directed),
         weights=weights,
         default_weight=default_weight,
         component=component,
@@ -61,6 +63,7 @@ def diameter(
     return _plain(farthest(request, unconn, "length")[1])
 
 
+@checked_call
 def farthest_points(
     g: GraphLike,
     directed: bool = True,
@@ -83,7 +86,7 @@ def farthest_points(
     (0, 2, 2.0)
     """
     settings = Settings(
-        mode=_path_mode(directed),
+        mode=path_mode(directed),
         weights=weights,
         default_weight=default_weight,
         component=component,
@@ -98,6 +101,7 @@ def farthest_points(
     return source, target, length
 
 
+@checked_call
 def get_diameter(
     g: GraphLike,
     directed: bool = True,
@@ -120,7 +124,7 @@ def get_diameter(
     [0, 1, 2]
     """
     settings = Settings(
-        mode=_path_mode(directed),
+        mode=path_mode(directed),
         weights=weights,
         default_weight=default_weight,
         component=component,
@@ -136,6 +140,7 @@ def get_diameter(
     )
 
 
+@checked_call
 def radius(
     g: GraphLike,
     mode: Any = "out",
@@ -173,6 +178,7 @@ def radius(
         return _plain(solver.whole.upper.min()) if solver.whole.n else math.nan
 
 
+@checked_call
 def eccentricity(
     g: GraphLike,
     vertices: Any = None,
@@ -227,6 +233,7 @@ def eccentricity(
     return values[0] if single else values
 
 
+@checked_call
 def center(
     g: GraphLike,
     mode: Any = "out",
@@ -262,6 +269,7 @@ def center(
     return list(request.naming.named(tied(request, values, values.min(initial=math.inf))))
 
 
+@checked_call
 def periphery(
     g: GraphLike,
     mode: Any = "out",
@@ -295,10 +303,6 @@ def periphery(
     request = request_for(g, settings)
     values = lower_bounds(request, Goal.PERIPHERY)
     return list(request.naming.named(tied(request, values, values.max(initial=0))))
-
-
-def _path_mode(directed: bool) -> str:
-    return "out" if directed else "all"
 
 
 def _plain(length: Any) -> float:

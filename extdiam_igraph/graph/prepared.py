@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from extdiam_igraph.arguments import ASSUMED, Assumed, checked_call
 from extdiam_igraph.errors import InputError, type_name
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Ints, Mask
@@ -19,6 +20,7 @@ from extdiam_igraph.graph.inputs.foreign import (
     is_frame,
     is_instance,
     plain_list,
+    snapshot,
     unmasked,
 )
 from extdiam_igraph.graph.weights import Weights
@@ -30,6 +32,8 @@ if TYPE_CHECKING:
 
 #: Which way edges are followed.
 Mode: TypeAlias = Literal["all", "out", "in"]
+#: The attribute by which an igraph graph made here remembers that nobody stated its direction.
+ASSUMED_ATTRIBUTE = "direction_assumed"
 
 
 class PreparedGraph:
@@ -41,6 +45,8 @@ class PreparedGraph:
     _n: int
     _edges: tuple[Ints, Ints] | igraph.Graph
     _directed: bool
+    #: Whether it is directed only because its input did not say.
+    direction_is_assumed = False
     #: The ids as they were given: a list, an Arrow column, or None for the positions.
     labels: Any
     _id_type: object
@@ -67,9 +73,13 @@ class PreparedGraph:
         attributes: Mapping[str, Any],
         id_type: object = None,
     ) -> PreparedGraph:
-        """The kernels trust `edges`, so nobody else may hold those arrays."""
+        """The kernels trust `edges`, so nobody else may hold those arrays.
+
+        `directed` is `ASSUMED` for an input that does not say.
+        """
         graph = cls.__new__(cls)
-        graph._n, graph._edges, graph._directed = n, edges, directed
+        graph._n, graph._edges, graph._directed = n, edges, bool(directed)
+        graph.direction_is_assumed = isinstance(directed, Assumed)
         graph.labels, graph._id_type, graph._attributes = labels, id_type, attributes
         graph.layouts = {}
         graph.native = None if isinstance(edges, tuple) else edges
@@ -88,6 +98,7 @@ class PreparedGraph:
         return cls.unchecked(*from_frame(table, {}, None, nodes, lasting=True))
 
     @classmethod
+    @checked_call
     def from_indices(
         cls,
         n: int,
@@ -115,7 +126,8 @@ class PreparedGraph:
                 raise InputError(f"The attribute {name!r} needs one value for each edge.")
         # Copies, because the kernels trust these numbers and the caller could change the originals.
         ends = np.array(sources, np.int32), np.array(targets, np.int32)
-        return cls.unchecked(n, ends, bool(directed), ids, dict(attributes or {}))
+        columns = {name: snapshot(column) for name, column in (attributes or {}).items()}
+        return cls.unchecked(n, ends, directed, snapshot(ids), columns)
 
     def vcount(self) -> int:
         return self._n
@@ -147,10 +159,13 @@ class PreparedGraph:
         """The id of each vertex: its name if it has one, else its index."""
         return self.id_reader()()
 
+    @checked_call
     def to_igraph(self, directed: bool | None = None) -> igraph.Graph:
         """A new `igraph.Graph` with the ids in `vs["name"]` and the attributes in `es`."""
-        directed = self._directed if directed is None else directed
-        graph = build_igraph(self._n, self.sources, self.targets, directed)
+        is_directed = self._directed if directed is None else directed
+        graph = build_igraph(self._n, self.sources, self.targets, is_directed)
+        if directed is None and self.direction_is_assumed:
+            graph[ASSUMED_ATTRIBUTE] = True
         graph.vs["name"] = self.ids.to_pylist()
         graph["id_type"] = str(self.ids.type)
         for name, column in self._attributes.items():
@@ -183,13 +198,17 @@ class PreparedGraph:
         if isinstance(self._edges, tuple):
             return self
         return self.unchecked(
-            self._n, self.ends, self._directed, self.labels, dict(self._attributes), self._id_type
+            self._n, self.ends, self._direction, self.labels, dict(self._attributes), self._id_type
         )
 
     def with_edges(self, kept: Mask) -> PreparedGraph:
         """The same vertices with only some of the edges, and no attributes."""
         ends = self.sources[kept], self.targets[kept]
-        return self.unchecked(self._n, ends, self._directed, self.labels, {}, self._id_type)
+        return self.unchecked(self._n, ends, self._direction, self.labels, {}, self._id_type)
+
+    @property
+    def _direction(self) -> bool:
+        return ASSUMED if self.direction_is_assumed else self._directed
 
     def id_reader(self) -> Callable[[], pa.Array]:
         """A way to get the ids later that does not keep the edges alive."""

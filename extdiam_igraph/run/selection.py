@@ -178,7 +178,8 @@ class Naming:
             place = self._places[name]
             return self._listed.index(name) if place == _SHARED else place
         if name not in self._texts:
-            raise InputError(f"There is no vertex named {name!r}.")
+            meant = f" Did you mean mode={name!r}?" if name in ("all", "out", "in") else ""
+            raise InputError(f"There is no vertex named {name!r}.{meant}")
         return self._texts[name]
 
     @cached_property

@@ -247,7 +247,7 @@ def test_other_libraries_edge_views():
     assert by_id(star.es, weights="weight") == {"hub": 3, "a": 5, "b": 5}
     rust = rustworkx.PyDiGraph()
     rust.extend_from_weighted_edge_list([(0, 1, 2), (1, 2, 3)])
-    with pytest.warns(UserWarning, match="does not say if it is directed"):
+    with pytest.warns(UserWarning, match="does not say whether it is directed"):
         assert xd.diameter(rust.weighted_edge_list(), weights="weight") == 5
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.errors import InputError, warn
 from extdiam_igraph.graph.arrays import Ints
 from extdiam_igraph.graph.inputs.foreign import is_arrow_column, plain_list
@@ -32,7 +33,7 @@ class GraphFields(NamedTuple):
 
 
 def from_ends(
-    ends: _Named, nodes: Any, attributes: Mapping[str, Any], directed: bool = True
+    ends: _Named, nodes: Any, attributes: Mapping[str, Any], directed: bool = ASSUMED
 ) -> GraphFields:
     """Integer ids are numbered in rising order, and others as they first appear.
 

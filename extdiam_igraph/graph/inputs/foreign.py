@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import sys
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 #: Anything that `inputs.as_prepared` takes.
 GraphLike: TypeAlias = Any
+_POLARS_INTEGERS = [f"{sign}Int{bits}" for sign in ("", "U") for bits in (8, 16, 32, 64)]
 
 
 def is_igraph(g: GraphLike) -> bool:
@@ -68,6 +70,30 @@ def plain_list(values: Any) -> list[Any]:
     if hasattr(values, "to_pylist"):
         return list(values.to_pylist())
     return list(values.tolist() if hasattr(values, "tolist") else values)
+
+
+def snapshot(column: Any) -> Any:
+    """A column that later changes to the caller's data do not reach.
+
+    Arrow and polars never change a column, yet their numbers may lie in a NumPy array's memory.
+    """
+    if is_instance(column, "polars", "Series"):
+        return (
+            snapshot(column.to_arrow())
+            if column.dtype.is_float() or str(column.dtype) in _POLARS_INTEGERS
+            else column
+        )
+    if hasattr(getattr(column, "dtype", None), "pyarrow_dtype"):  # A pandas column held in Arrow.
+        column = column.array.__arrow_array__()
+    if not is_arrow_column(column):
+        return column.copy() if hasattr(column, "copy") else copy.copy(column)
+    import pyarrow as pa
+
+    if not pa.types.is_primitive(column.type):
+        return column
+    if isinstance(column, pa.Array):
+        return pa.concat_arrays([column])
+    return pa.chunked_array([pa.concat_arrays([chunk]) for chunk in column.chunks], column.type)
 
 
 def unmasked(ends: Any) -> Indices:

@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.graph.inputs.attributes import Columns, Payloads
 from extdiam_igraph.graph.inputs.foreign import is_igraph, is_instance, is_networkx, split_pairs
-from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.graph.prepared import ASSUMED_ATTRIBUTE, PreparedGraph
 from extdiam_igraph.runtime.memory import check_counts
 
 
@@ -52,12 +53,19 @@ def _sizes(mappings: list[Any]) -> Indices:
     return np.fromiter(map(len, mappings if are_dicts else map(list, mappings)), np.int64)
 
 
+def igraph_direction(g: Any) -> bool:
+    """Whether `g` is directed, or `ASSUMED` if it was made from an input that did not say."""
+    if g.is_directed() and ASSUMED_ATTRIBUTE in g.attributes() and g[ASSUMED_ATTRIBUTE]:
+        return cast(bool, ASSUMED)
+    return bool(g.is_directed())
+
+
 def _from_igraph(g: Any) -> PreparedGraph:
     check_counts(g.vcount(), g.ecount())
     names = g.vs["name"] if "name" in g.vertex_attributes() else None
     id_type = g["id_type"] if "id_type" in g.attributes() else None
     attributes = Columns(g.edge_attributes(), g.es.get_attribute_values)
-    return PreparedGraph.unchecked(g.vcount(), g, g.is_directed(), names, attributes, id_type)
+    return PreparedGraph.unchecked(g.vcount(), g, igraph_direction(g), names, attributes, id_type)
 
 
 def _from_networkx(g: Any, lasting: bool) -> PreparedGraph:

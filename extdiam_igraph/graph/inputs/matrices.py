@@ -5,10 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.errors import InputError, type_name, warn
 from extdiam_igraph.graph.inputs.foreign import is_instance
 from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.graph.weights import ROUNDING_NOISE
 from extdiam_igraph.runtime.memory import check_counts
+
+#: Values that were computed in another order differ by up to this many units in the last place.
+_LAST_BITS = 4
 
 #: The rows, columns and values of a matrix's entries, row by row.
 _Entries = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
@@ -35,7 +40,7 @@ def bare_if_unlabelled(g: Any) -> Any:
 
 
 def from_matrix(matrix: Any) -> PreparedGraph:
-    """Undirected if the matrix is symmetric. The entries are the attribute "weight"."""
+    """Undirected if it is symmetric but for rounding. The entries are the attribute "weight"."""
     labels = None
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
@@ -53,17 +58,51 @@ def from_matrix(matrix: Any) -> PreparedGraph:
     n = matrix.shape[0]
     check_counts(n, 0)
     (rows, columns, values), symmetric = _sparse(matrix) if _is_sparse(matrix) else _dense(matrix)
-    if values.dtype.kind == "f" and np.isnan(values).any():
+    if values.dtype.kind == "f":
+        rows, columns, values = _real_edges(rows, columns, values)
+    ends = rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False)
+    check_counts(n, rows.size)
+    return PreparedGraph.unchecked(
+        n, ends, False if symmetric else ASSUMED, labels, {"weight": values}
+    )
+
+
+def _real_edges(rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any]) -> _Entries:
+    """Leave out what is infinite, and on the diagonal what is blank or is 0 but for rounding."""
+    if not values.size or (values.min() > 0 and values.max() < np.inf):
+        return rows, columns, values
+    is_blank = np.isnan(values) | ((values < 0) & (values > -_rounding(values)))
+    kept = (values != np.inf) & ~(is_blank & (rows == columns))
+    rows, columns, values = rows[kept], columns[kept], values[kept]
+    if np.isnan(values).any():
         at = int(np.isnan(values).argmax())
         raise InputError(
             f"The matrix has NaN in row {rows[at]}, column {columns[at]}. Write 0 for no edge."
         )
-    kept = values != np.inf
-    if symmetric:
-        kept &= rows <= columns
-    ends = rows[kept].astype(np.int32, copy=False), columns[kept].astype(np.int32, copy=False)
-    check_counts(n, ends[0].size)
-    return PreparedGraph.unchecked(n, ends, not symmetric, labels, {"weight": values[kept]})
+    return rows, columns, values
+
+
+def _rounding(values: NDArray[Any]) -> float:
+    """How far a computed value of about 1 may be off."""
+    return _LAST_BITS * float(np.finfo(values.dtype).eps)
+
+
+def _are_equal(there: NDArray[Any], back: NDArray[Any]) -> bool:
+    """Whether entries equal their mirror images, but for rounding. NaN is refused elsewhere."""
+    differ = there != back
+    if there.dtype.kind != "f" or not differ.any():
+        return not differ.any()
+    one, other = there[differ], back[differ]
+    if np.isnan(one).any():
+        numbers = ~(np.isnan(one) & np.isnan(other))
+        one, other = one[numbers], other[numbers]
+    if not (np.isfinite(one).all() and one.all()):  # An edge one way, and none the other.
+        return False
+    # An entry such as 1 - correlation keeps the rounding of the numbers that it was made from.
+    largest = min(1.0, float(np.abs(one).max(initial=0)))
+    share = max(_rounding(one), ROUNDING_NOISE)
+    with np.errstate(over="ignore"):
+        return bool((np.abs(one - other) <= share * np.abs(one) + _rounding(one) * largest).all())
 
 
 def _is_sparse(g: Any) -> bool:
@@ -81,15 +120,19 @@ def _unlabelled(frame: Any) -> tuple[NDArray[Any], list[Any]]:
 
 
 def _dense(matrix: Any) -> tuple[_Entries, bool]:
+    """The entries, or only those of the upper triangle if the second result says "symmetric"."""
     matrix = np.asarray(matrix.filled(0) if hasattr(matrix, "mask") else matrix)
-    symmetric = np.array_equal(matrix, matrix.T)
+    symmetric = _are_equal(matrix, matrix.T)
     if len(matrix) == 3 and not symmetric and matrix.diagonal().any() and matrix.max() > 1:
         warn(
             "A 3 x 3 array is read as an adjacency matrix. If its rows are edges, pass "
             "array[:, :2] and weights=array[:, 2]; if not, pass it as a sparse matrix."
         )
-    rows, columns = matrix.nonzero()
-    return (rows, columns, matrix[rows, columns]), symmetric
+    is_entry = np.triu(matrix != 0) if symmetric else matrix != 0
+    vertices = np.arange(len(matrix), dtype=np.int32)
+    rows = vertices.repeat(np.count_nonzero(is_entry, axis=1))
+    columns = np.broadcast_to(vertices, matrix.shape)[is_entry]
+    return (rows, columns, matrix[is_entry]), symmetric
 
 
 def _sparse(given: Any) -> tuple[_Entries, bool]:
@@ -108,9 +151,14 @@ def _sparse(given: Any) -> tuple[_Entries, bool]:
             )
         matrix.eliminate_zeros()
     mirror = matrix.tocsc()
-    parts = "indptr", "indices", "data"
-    symmetric = all(np.array_equal(getattr(matrix, part), getattr(mirror, part)) for part in parts)
-    return (_rows(matrix), matrix.indices, matrix.data), symmetric
+    symmetric = (
+        np.array_equal(matrix.indptr, mirror.indptr)
+        and np.array_equal(matrix.indices, mirror.indices)
+        and _are_equal(matrix.data, mirror.data)
+    )
+    rows = _rows(matrix)
+    kept = rows <= matrix.indices if symmetric else slice(None)
+    return (rows[kept], matrix.indices[kept], matrix.data[kept]), symmetric
 
 
 def _rows(matrix: Any) -> NDArray[np.int32]:

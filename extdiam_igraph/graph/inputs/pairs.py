@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.errors import InputError, type_name, warn
 from extdiam_igraph.graph.inputs.attributes import Payloads
 from extdiam_igraph.graph.inputs.foreign import is_instance, unmasked
+from extdiam_igraph.graph.inputs.libraries import igraph_direction
 from extdiam_igraph.graph.prepared import PreparedGraph
 
 _RUSTWORKX_VIEWS = ("EdgeList", "WeightedEdgeList")
@@ -26,19 +28,16 @@ def from_pairs(g: Any, nodes: Any, lasting: bool) -> PreparedGraph:
 
     if isinstance(g, np.ndarray):
         return PreparedGraph.unchecked(*from_ends(_array_ends(g), nodes, {}))
-    directed = True
+    directed: bool = ASSUMED
     data: Mapping[str, Any] = {}
     if _is_networkx_view(g):
         directed = type(g).__name__.startswith(("Out", "In"))
         g, data = _networkx_rows(g)
     elif _is_rustworkx_view(g):
-        warn(
-            "A rustworkx edge list does not say if it is directed, and is read so. Pass the graph."
-        )
         g, rows = [edge[:2] for edge in g], [edge[2] for edge in g if len(edge) > 2]
         data = Payloads(partial(iter, rows)) if rows else data
     elif is_instance(g, "igraph", "EdgeSeq"):
-        directed, data = g.graph.is_directed(), {name: g[name] for name in g.attributes()}
+        directed, data = igraph_direction(g.graph), {name: g[name] for name in g.attributes()}
         is_named = "name" in g.graph.vertex_attributes()
         names = g.graph.vs["name"] if is_named else range(g.graph.vcount())
         g = [(names[edge.source], names[edge.target]) for edge in g]

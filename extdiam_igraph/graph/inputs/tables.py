@@ -7,6 +7,7 @@ from typing import Any
 from extdiam_igraph.errors import warn
 from extdiam_igraph.graph.inputs.attributes import Columns
 from extdiam_igraph.graph.inputs.ends import GraphFields, from_ends
+from extdiam_igraph.graph.inputs.foreign import snapshot
 from extdiam_igraph.graph.tabular.column_choice import Wanted, choose_in_memory
 from extdiam_igraph.graph.tabular.frames import Column, Frame, column_of, frame_of
 from extdiam_igraph.graph.tabular.names import id_space
@@ -23,7 +24,9 @@ def from_frame(table: Any, wanted: Wanted, weights: Any, nodes: Any, lasting: bo
     others = {name: i for i, name in enumerate(frame.names) if i not in ends}
     needed = [name for name in others if lasting or callable(weights) or name == weight]
     positions = [*ends, *(others[name] for name in needed)]
-    sources, targets, *rest = frame.columns(positions, copied=lasting)
+    sources, targets, *rest = frame.columns(positions)
+    if lasting:
+        rest = list(map(snapshot, rest))
     named = [(frame.names[i], column_of(c)) for i, c in zip(ends, (sources, targets), strict=True)]
     attributes = Columns(others, partial(_converted, dict(zip(needed, rest, strict=True))))
     return from_ends(named, nodes, attributes)

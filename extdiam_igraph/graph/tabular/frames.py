@@ -1,6 +1,5 @@
 """Tables of several libraries behind one face, with each column converted only when asked for."""
 
-import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,7 +34,7 @@ class Frame:
         """Whether the last column is a lone index beside two others, and so seldom an endpoint."""
         return self.levels == 1 and len(self.names) > 2
 
-    def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:
+    def columns(self, positions: Sequence[int]) -> list[Any]:
         """The library's own columns, for `column_of`. A stream can be asked only once."""
         raise NotImplementedError
 
@@ -92,7 +91,7 @@ class _Arrow(Frame):
             self.levels = 1
         self.kinds = [_arrow_kind(column.type) for column in self._columns]
 
-    def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:
+    def columns(self, positions: Sequence[int]) -> list[Any]:
         return [self._columns[position] for position in positions]
 
 
@@ -102,7 +101,7 @@ class _Stream(Frame):
         self.names = reader.schema.names
         self.kinds = list(map(_arrow_kind, reader.schema.types))
 
-    def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:
+    def columns(self, positions: Sequence[int]) -> list[Any]:
         # An imported batch is freed only as a whole, so the columns that stay are copied out of it.
         is_whole = len(set(positions)) == len(self.names)
         chunks: list[list[pa.Array]] = [[] for _ in positions]
@@ -133,13 +132,12 @@ class _Pandas(Frame):
             if len(frame) and kind == np.dtype(object):
                 self.kinds[position] = _object_kind(frame.iat[0, position])
 
-    def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:
+    def columns(self, positions: Sequence[int]) -> list[Any]:
         frame, width = self._frame, self._frame.shape[1]
-        found = [
+        return [
             frame.iloc[:, p] if p < width else frame.index.get_level_values(self._levels[p - width])
             for p in positions
         ]
-        return [column.copy() for column in found] if copied else found
 
 
 class _Polars(Frame):
@@ -149,7 +147,7 @@ class _Polars(Frame):
         self.names = list(schema)
         self.kinds = list(map(_polars_kind, schema.values()))
 
-    def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:
+    def columns(self, positions: Sequence[int]) -> list[Any]:
         import polars as pl
 
         return list(self._frame.lazy().select(pl.nth(list(positions))).collect().get_columns())
@@ -161,9 +159,8 @@ class _StructuredArray(Frame):
         self.names = list(records.dtype.names)
         self.kinds = [_numpy_kind(records.dtype[name]) for name in self.names]
 
-    def columns(self, positions: Sequence[int], *, copied: bool = False) -> list[Any]:
-        found = [self._records[self.names[position]] for position in positions]
-        return list(map(copy.copy, found)) if copied else found
+    def columns(self, positions: Sequence[int]) -> list[Any]:
+        return [self._records[self.names[position]] for position in positions]
 
 
 def _arrow_kind(kind: pa.DataType) -> str:
