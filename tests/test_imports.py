@@ -23,7 +23,7 @@ LAYERS = f"""
     {CORE}.cli
 """.split()
 #: The layers of the core that the connectors may import.
-INTERFACE = [CORE, f"{CORE}.errors", f"{CORE}.connect"]
+INTERFACE = [CORE, f"{CORE}.errors", f"{CORE}.arguments", f"{CORE}.connect"]
 
 
 def read_modules():

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
-import warnings
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from extdiam_igraph import InputError
+from extdiam_igraph.arguments import Assumed, checked_call
+from extdiam_igraph.errors import warn
 
 if TYPE_CHECKING:
     import igraph
@@ -24,6 +25,7 @@ _NEO4J_READING = ("query", "parameters", "relationship_types", "weight", "defaul
 _NEO4J_WRITING = ("write_component", "batch_size")
 
 
+@checked_call
 def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.Graph:
     """Read an edge table, a graph file or a Neo4j database.
 
@@ -33,6 +35,8 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
         A file, folder, glob or filesystem URI, a table in memory, or a ``neo4j://`` URI.
     directed : bool
         False ignores direction. A file that declares its edges undirected is always read so.
+        If this is left out and the source does not say, as a plain table does not, a function
+        that later follows the edges by default warns.
     **options
         The command line's flags as keywords. For tables: `source_column`, `target_column`,
         `nodes`, `format`, `sheet`, `encoding`, `delimiter`, `header`, `skip_lines`, `comment`,
@@ -64,7 +68,10 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
     """
     loaded = _load_neo4j(source, options) if _is_neo4j(source) else _load_table(source, options)
     _warn(loaded.warnings)
-    graph = loaded.graph.to_igraph(directed and loaded.graph.is_directed())
+    stated = (
+        None if isinstance(directed, Assumed) else bool(directed) and loaded.graph.is_directed()
+    )
+    graph = loaded.graph.to_igraph(stated)
     graph["origin"] = loaded.origin
     if loaded.is_target is not None:
         graph.vs["type"] = loaded.is_target.tolist()
@@ -184,4 +191,4 @@ def _settings(kind: type[_Options], options: dict[str, Any], use: str, *barred: 
 
 def _warn(messages: list[str]) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warn(message)

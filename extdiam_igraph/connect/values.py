@@ -1,6 +1,7 @@
 """What a column's values mean as ids or weights, and how Arrow columns are read."""
 
 from extdiam_igraph.graph.inputs.foreign import is_frame
+from extdiam_igraph.graph.inputs.symmetry import equal_but_for_rounding
 from extdiam_igraph.graph.tabular import compute
 from extdiam_igraph.graph.tabular.columns import as_arrow, as_numpy, chunked
 from extdiam_igraph.graph.tabular.frames import column_of, frame_of
@@ -33,6 +34,7 @@ __all__ = [
     "column_of",
     "common_type",
     "compute",
+    "equal_but_for_rounding",
     "frame_of",
     "ids_from_values",
     "integers_if_canonical",

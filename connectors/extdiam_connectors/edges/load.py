@@ -16,6 +16,7 @@ from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.loaded import LoadedGraph
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
+from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.connect.building import GraphBuilder, Purpose
 from extdiam_igraph.connect.machine import report_step
 from extdiam_igraph.connect.values import checked_weights, joined_weights
@@ -43,6 +44,7 @@ class _Load:
     def run(self, source: Source) -> LoadedGraph:
         reading = self._reading
         origin, directions, is_typed = dict[str, str](), set[bool](), True
+        is_assumed = True
         stored: set[pa.DataType] = set()
         sides: set[Sides | None] = set()
         runs = chain(scan(locate(source, reading), reading), scan_nodes(reading))
@@ -53,14 +55,16 @@ class _Load:
             if "source" in rows.columns:
                 self._add_edges(rows)
                 origin = origin or describe(rows)
-                directions.add(rows.directed)
+                directions.add(bool(rows.directed))
+                is_assumed &= rows.directed is ASSUMED
                 sides.add(rows.sides)
                 is_typed &= rows.is_typed
         if len(directions) > 1:
             reading.warn_of_mixed_directions()
         attributes = {"weight": joined_weights(self._weights)} if self._weights else {}
         pa.default_memory_pool().release_unused()
-        graph = self._builder.graph(self._purpose, attributes, directed=True in directions)
+        directed = ASSUMED if directions and is_assumed else True in directions
+        graph = self._builder.graph(self._purpose, attributes, directed=directed)
         if not is_typed:
             reading.warnings += id_warnings(graph.ids)
         weight = "weight" if attributes else None

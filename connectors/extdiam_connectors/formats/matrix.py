@@ -19,7 +19,8 @@ from extdiam_connectors.formats.text.records import all_records, split_fields
 from extdiam_connectors.formats.whole import whole_graph
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.connect.values import WeightReader, joined_weights
+from extdiam_igraph.arguments import ASSUMED
+from extdiam_igraph.connect.values import WeightReader, equal_but_for_rounding, joined_weights
 from extdiam_igraph.errors import option
 
 _NO_EDGE = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?\d+)?|na|n/a|nan|null|inf|infinity|false|-)$"
@@ -125,7 +126,7 @@ def _read(opening: Opening, file: DataFile, reading: Reading) -> RawTable:
         ids, row_ids, column_ids = _vertices(above, cells, size, file.name, reading)
     ends = np.column_stack([row_ids[cells.places[:, 0]], column_ids[cells.places[:, 1]]])
     weight = cells.values
-    directed = not _is_symmetric(ends, weight.to_numpy())
+    directed = False if _is_symmetric(ends, weight.to_numpy()) else ASSUMED
     if not directed:
         upper = ends[:, 0] <= ends[:, 1]
         ends, weight = ends[upper], weight.filter(upper)
@@ -214,4 +215,4 @@ def _loosely(label: str) -> str:
 def _is_symmetric(ends: NDArray[np.int64], weights: NDArray[Any]) -> bool:
     forward, backward = np.lexsort(ends.T[::-1]), np.lexsort(ends.T)
     are_mirrored = np.array_equal(ends[forward], ends[backward, ::-1])
-    return are_mirrored and np.array_equal(weights[forward], weights[backward])
+    return are_mirrored and equal_but_for_rounding(weights[forward], weights[backward])

@@ -6,6 +6,8 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
+from extdiam_igraph.arguments import ASSUMED
+
 
 @dataclass
 class RawBatch:
@@ -17,8 +19,8 @@ class RawBatch:
     place: Callable[[int], str]
     #: Vertices that the file declares, in any number beside the rows.
     vertices: pa.ChunkedArray | None = None
-    #: False where the file says that its edges have no direction.
-    directed: bool = True
+    #: False where the file says that its edges have no direction; `ASSUMED` if it is silent.
+    directed: bool = ASSUMED
 
 
 #: What the two kinds of vertex are called where a matrix's rows and columns are kept apart.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from extdiam_connectors.formats.catalog import FORMATS
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
+from extdiam_igraph.arguments import is_flag
 from extdiam_igraph.connect.machine import memory
 from extdiam_igraph.connect.measuring import check_default_weight
 from extdiam_igraph.errors import option
@@ -87,8 +88,9 @@ class TableOptions:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{option('decimal')} takes '.' or ','.")
         check_default_weight(self.default_weight, self.weight)
-        if self.bipartite not in (True, False):
-            raise InputError(f"{option('bipartite')} takes True or False.")
+        for name in "header", "bipartite":
+            if not is_flag(getattr(self, name)):
+                raise InputError(f"{option(name)} takes True or False.")
         if self.skip_lines < 0:
             raise InputError(f"{option('skip_lines')} takes a number of lines, 0 or more.")
         try:

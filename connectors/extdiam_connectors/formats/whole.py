@@ -11,6 +11,7 @@ from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.connect.machine import memory
 from extdiam_igraph.connect.values import as_arrow, as_ids, integers_if_canonical
 
@@ -62,9 +63,9 @@ def whole_graph(
     """
     (id_name, ids), names = named_ids, ["source", "target", *attributes]
     getters, origins = list(attributes.values()), np.arange(len(ends))
-    is_directed = bool(np.any(directed))
-    if is_directed and not np.all(directed):
-        twice = np.flatnonzero(~np.asarray(directed) & (ends[:, 0] != ends[:, 1]))
+    is_directed = ASSUMED if directed is ASSUMED else bool(np.any(directed))
+    if isinstance(directed, np.ndarray) and is_directed and not directed.all():
+        twice = np.flatnonzero(~directed & (ends[:, 0] != ends[:, 1]))
         ends, origins = np.concatenate([ends, ends[twice, ::-1]]), np.concatenate([origins, twice])
         reading.warn(
             f"{file.name} has both directed and undirected edges. Each undirected one is read as "

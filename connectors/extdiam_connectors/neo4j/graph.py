@@ -114,7 +114,12 @@ class Neo4jGraph:
         self._ids, self._origin = pulled.ids, origin
         attributes = {} if pulled.weights is None else {"weight": pulled.weights}
         graph = xd.PreparedGraph.from_indices(
-            len(pulled.ids), pulled.sources, pulled.targets, ids=pulled.ids, attributes=attributes
+            len(pulled.ids),
+            pulled.sources,
+            pulled.targets,
+            directed=True,
+            ids=pulled.ids,
+            attributes=attributes,
         )
         weight = "weight" if attributes else None
         notes = [note for note in pulled.warnings if note not in self._told]

@@ -8,12 +8,9 @@ from numpy.typing import NDArray
 from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.errors import InputError, type_name, warn
 from extdiam_igraph.graph.inputs.foreign import is_instance
+from extdiam_igraph.graph.inputs.symmetry import equal_but_for_rounding, last_bits
 from extdiam_igraph.graph.prepared import PreparedGraph
-from extdiam_igraph.graph.weights import ROUNDING_NOISE
 from extdiam_igraph.runtime.memory import check_counts
-
-#: Values that were computed in another order differ by up to this many units in the last place.
-_LAST_BITS = 4
 
 #: The rows, columns and values of a matrix's entries, row by row.
 _Entries = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
@@ -71,7 +68,7 @@ def _real_edges(rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any])
     """Leave out what is infinite, and on the diagonal what is blank or is 0 but for rounding."""
     if not values.size or (values.min() > 0 and values.max() < np.inf):
         return rows, columns, values
-    is_blank = np.isnan(values) | ((values < 0) & (values > -_rounding(values)))
+    is_blank = np.isnan(values) | ((values < 0) & (values > -last_bits(values)))
     kept = (values != np.inf) & ~(is_blank & (rows == columns))
     rows, columns, values = rows[kept], columns[kept], values[kept]
     if np.isnan(values).any():
@@ -80,29 +77,6 @@ def _real_edges(rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any])
             f"The matrix has NaN in row {rows[at]}, column {columns[at]}. Write 0 for no edge."
         )
     return rows, columns, values
-
-
-def _rounding(values: NDArray[Any]) -> float:
-    """How far a computed value of about 1 may be off."""
-    return _LAST_BITS * float(np.finfo(values.dtype).eps)
-
-
-def _are_equal(there: NDArray[Any], back: NDArray[Any]) -> bool:
-    """Whether entries equal their mirror images, but for rounding. NaN is refused elsewhere."""
-    differ = there != back
-    if there.dtype.kind != "f" or not differ.any():
-        return not differ.any()
-    one, other = there[differ], back[differ]
-    if np.isnan(one).any():
-        numbers = ~(np.isnan(one) & np.isnan(other))
-        one, other = one[numbers], other[numbers]
-    if not (np.isfinite(one).all() and one.all()):  # An edge one way, and none the other.
-        return False
-    # An entry such as 1 - correlation keeps the rounding of the numbers that it was made from.
-    largest = min(1.0, float(np.abs(one).max(initial=0)))
-    share = max(_rounding(one), ROUNDING_NOISE)
-    with np.errstate(over="ignore"):
-        return bool((np.abs(one - other) <= share * np.abs(one) + _rounding(one) * largest).all())
 
 
 def _is_sparse(g: Any) -> bool:
@@ -122,7 +96,7 @@ def _unlabelled(frame: Any) -> tuple[NDArray[Any], list[Any]]:
 def _dense(matrix: Any) -> tuple[_Entries, bool]:
     """The entries, or only those of the upper triangle if the second result says "symmetric"."""
     matrix = np.asarray(matrix.filled(0) if hasattr(matrix, "mask") else matrix)
-    symmetric = _are_equal(matrix, matrix.T)
+    symmetric = equal_but_for_rounding(matrix, matrix.T)
     if len(matrix) == 3 and not symmetric and matrix.diagonal().any() and matrix.max() > 1:
         warn(
             "A 3 x 3 array is read as an adjacency matrix. If its rows are edges, pass "
@@ -154,7 +128,7 @@ def _sparse(given: Any) -> tuple[_Entries, bool]:
     symmetric = (
         np.array_equal(matrix.indptr, mirror.indptr)
         and np.array_equal(matrix.indices, mirror.indices)
-        and _are_equal(matrix.data, mirror.data)
+        and equal_but_for_rounding(matrix.data, mirror.data)
     )
     rows = _rows(matrix)
     kept = rows <= matrix.indices if symmetric else slice(None)

@@ -21,6 +21,7 @@ from extdiam_connectors.formats.text.opening import Opening, read_opening
 from extdiam_connectors.formats.text.records import Records, all_records, split_fields
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.connect.headers import numbered
 from extdiam_igraph.connect.values import integers_if_canonical, is_text
 from extdiam_igraph.errors import option
@@ -46,10 +47,11 @@ def open_text(file: DataFile, reading: Reading) -> RawTable | None:
     if is_open and layout.names == numbered(len(layout.names)):
         _weigh_evidence(opening, layout, reading, file.name)
     konect = re.match(r"% *(sym|asym|bip)\b", "".join(layout.preamble[:1]))
-    kind = konect[1] if konect and not reading.of_nodes else "asym"
+    kind = konect[1] if konect and not reading.of_nodes else None
+    directed = ASSUMED if kind is None else kind == "asym"
 
     def part(wanted: Wanted) -> Iterator[RawBatch]:
-        table = _TextTable(file, reading, layout, dict(wanted), directed=kind == "asym")
+        table = _TextTable(file, reading, layout, dict(wanted), directed=directed)
         return table.batches(opening)
 
     return RawTable(
