@@ -14,7 +14,8 @@ from extdiam_igraph.engines.choice import Allowance
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.graph.components.ranking import grouped, ranked_labels
-from extdiam_igraph.graph.inputs.foreign import build_igraph, edge_arrays
+from extdiam_igraph.graph.inputs.foreign import build_igraph
+from extdiam_igraph.graph.inputs.igraph_edges import edge_arrays
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
 from extdiam_igraph.graph.weights import Weights, doublings_for_igraph
 

@@ -16,13 +16,13 @@ from extdiam_igraph.graph.arrays import Floats, Ints, Mask
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.inputs.foreign import (
     build_igraph,
-    edge_arrays,
     is_frame,
     is_instance,
     plain_list,
     snapshot,
     unmasked,
 )
+from extdiam_igraph.graph.inputs.igraph_edges import edge_arrays
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.runtime.memory import check_counts, check_size
 

@@ -1,9 +1,8 @@
-"""Recognise other libraries' graphs without importing them, and pass edges to and from igraph."""
+"""Recognise other libraries' graphs without importing them, and take their columns."""
 
 from __future__ import annotations
 
 import copy
-import itertools
 import sys
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -53,11 +52,6 @@ def build_igraph(n: int, tails: Ints, heads: Ints, directed: bool) -> igraph.Gra
     import igraph
 
     return igraph.Graph(n, zip(tails.tolist(), heads.tolist(), strict=True), directed=directed)
-
-
-def edge_arrays(g: igraph.Graph) -> tuple[Ints, Ints]:
-    """The tails and heads of an igraph graph's edges."""
-    return split_pairs(itertools.chain.from_iterable(g.get_edgelist()), g.ecount())
 
 
 def split_pairs(flat: Any, edges: int) -> tuple[Ints, Ints]:
