@@ -5,13 +5,14 @@ positions in the graph that was given, or with `ids=True` their ids.
 """
 
 import math
+from functools import partial
 from typing import Any
 
 from extdiam_igraph.arguments import checked_call, path_mode
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.methods.state import Goal
-from extdiam_igraph.run.component import request_for
-from extdiam_igraph.run.extremes import eccentricities, farthest, lower_bounds, tied
+from extdiam_igraph.run.component import for_vertices, request_for
+from extdiam_igraph.run.extremes import farthest, lower_bounds, tied
 from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.run.solver import solving
 from extdiam_igraph.run.tiny_graphs import (
@@ -226,11 +227,7 @@ def eccentricity(
         ids=ids,
     )
     request = request_for(g, settings)
-    if vertices is None:
-        return request.naming.each(eccentricities(request, None).tolist())
-    chosen, single = request.naming.positions(vertices)
-    values = eccentricities(request, chosen).tolist()
-    return values[0] if single else values
+    return for_vertices(request, vertices, partial(lower_bounds, request, Goal.ECCENTRICITY))
 
 
 @checked_call

@@ -49,6 +49,8 @@ STRAY_SEARCHES, GROUPED_SEARCHES = 16, 0.05
 
 #: A topological sweep: to sort a vertex or an arc, to handle a row, and each cache line of it.
 TOPOLOGICAL_SETUP, DOWNSTREAM_ROW, DOWNSTREAM_LINE = 25e-9, 4e-9, 0.8e-9
+#: To add one cell of a finished row to its source's sum.
+DOWNSTREAM_SUM = 0.25e-9
 
 #: To renumber an arc and a vertex of a small world, and the share of its searches that this saves.
 RENUMBER_ARC, RENUMBER_VERTEX, RENUMBER_GAIN = 10e-9, 100e-9, 0.25

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +46,8 @@ class Counting:
     bins: Bins | None = None
     #: Weighted distances are multiplied by this power of two, so that their sums cannot overflow.
     scale: float = 1.0
+    #: Add up 1/d in place of each distance d, and nothing for a distance of 0. `scale` is then 1.
+    inverse: bool = False
 
 
 class Histogram(NamedTuple):
@@ -82,6 +84,8 @@ class Tally:
     reached: Indices
     sums: Floats
     histogram: Histogram
+    #: For inverse hops on the compiled engine: `sums` if every distance were one hop longer.
+    one_hop_on: Floats = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def merged(cls, parts: Sequence[Tally]) -> Tally:
@@ -90,6 +94,7 @@ class Tally:
             np.concatenate([EMPTY.bins, *(part.reached for part in parts)]),
             np.concatenate([np.empty(0), *(part.sums for part in parts)]),
             Histogram.merged([part.histogram for part in parts]),
+            np.concatenate([np.empty(0), *(part.one_hop_on for part in parts)]),
         )
 
     @classmethod
@@ -98,7 +103,11 @@ class Tally:
         counted = rows >= 0
         counted[np.arange(sources.size), sources] = False
         reached, found = counted.sum(axis=1), rows[counted]
-        sums = (rows * how.scale).sum(axis=1, where=counted)
+        if how.inverse:
+            with np.errstate(over="ignore"):
+                sums = (1 / np.where(rows > 0, rows, np.inf)).sum(axis=1)
+        else:
+            sums = (rows * how.scale).sum(axis=1, where=counted)
         if rows.dtype.kind != "f":
             levels = np.bincount(found, minlength=found.max(initial=0) + 2)
             levels[1:] += np.bincount(found, leaves.repeat(reached), 1).astype(np.int64)

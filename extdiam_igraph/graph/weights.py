@@ -94,7 +94,7 @@ class Weights:
 
 def rounded(lengths: Floats) -> Floats:
     """`lengths` to `SIGNIFICANT_DIGITS` digits."""
-    roundable = lengths >= _LEAST_ROUNDED
+    roundable = (lengths >= _LEAST_ROUNDED) & (lengths < np.inf)
     exponent = np.floor(np.log10(lengths, where=roundable, out=np.zeros(lengths.shape)))
     shift = SIGNIFICANT_DIGITS - 1 - exponent
     # Positive powers of ten are exact floats and negative ones are not: hence two factors.

@@ -71,11 +71,8 @@ class Distribution(Measured):
         settings, n = request.settings, request.graph.vcount()
         wanted = min(n, settings.samples or n)
         is_drawn = wanted < n or (settings.time_limit is not None and n > 0)
-        with counting_distances(request) as counter:
-            if is_drawn:
-                tally = counter.count_drawn(wanted, settings.seed)
-            else:
-                tally = counter.count_all(with_histogram=True)
+        with counting_distances(request, settings.samples) as counter:
+            tally = counter.count_drawn(wanted, settings.seed) if is_drawn else counter.count_all()
         sources = tally.sources.size if is_drawn else n
         mean = mean_distance(tally.reached, tally.sums, request.weights)
         return cls(

@@ -58,6 +58,16 @@ _ALL = (
         "extdiam_igraph.measures.distribution:Distribution",
         frozenset({"output", "plot", "samples", "seed"}),
     ),
+    Measure(
+        "closeness",
+        "Find every vertex's closeness, and the mean distance.",
+        "extdiam_igraph.measures.closeness:Closeness",
+    ),
+    Measure(
+        "harmonic",
+        "Find every vertex's harmonic centrality, and the global efficiency.",
+        "extdiam_igraph.measures.harmonic:Harmonic",
+    ),
 )
 MEASURES = {each.name: each for each in _ALL}
 #: The options that only some measures take.

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Indices, Ints, Lengths, Mask
+from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths, Mask
 from extdiam_igraph.graph.components.subgraph import Scope
+from extdiam_igraph.graph.weights import rounded
 from extdiam_igraph.measures import vertex_columns
 from extdiam_igraph.measures.histogram import BARS, Bin, histogram
 from extdiam_igraph.measures.measured import Column, Measured, Summary
+from extdiam_igraph.measures.side_by_side import first_vertices, own_components
 from extdiam_igraph.measures.wording import (
     SAMPLE_IDS,
     Row,
@@ -40,11 +43,13 @@ class VertexValues(Measured):
     ESTIMATES: ClassVar[str] = "incomplete"
     #: What the summary calls the vertices of highest value.
     HIGHEST: ClassVar[str] = "Highest"
+    #: The keys of `totals`.
+    TOTALS: ClassVar[tuple[str, ...]] = ()
 
     goal: str
     #: The columns of the table. The first is the measure's own. NaN is shown as null.
     values: Mapping[str, Lengths]
-    #: Figures of the whole graph, by their keys in the outline.
+    #: Figures of the whole graph, by their keys in the outline. None where not known.
     totals: Mapping[str, float | None]
     known: Mask
     component: Ints
@@ -61,13 +66,16 @@ class VertexValues(Measured):
         request: Request,
         found: DistanceSums,
         values: Mapping[str, Lengths],
-        totals: Mapping[str, float | None] | None = None,
+        totals: Mapping[str, float] | None = None,
     ) -> Self:
         """The result whose `values` and `totals` were worked out from `found`."""
         return cls(
             goal=request.settings.goal,
             values=values,
-            totals=totals or {},
+            totals={
+                key: None if math.isnan(x) or not found.known.all() else x
+                for key, x in (totals or {}).items()
+            },
             known=found.known,
             component=found.component,
             edges=request.graph.ecount(),
@@ -143,7 +151,22 @@ class VertexValues(Measured):
 
     @classmethod
     def columns(cls, settings: Settings) -> list[Column]:
-        return []
+        return [_column(key) for key in cls.TOTALS]
+
+    def split(
+        self, owner: Indices, edge_counts: Indices, totals: Mapping[str, Floats]
+    ) -> tuple[list[dict[str, Any]], pa.Table]:
+        """What `of_union` returns, if this is the union's result and `totals` are each graph's."""
+        own = own_components(self.component, owner)
+        numbers = {
+            "vertices": np.bincount(owner),
+            "edges": edge_counts,
+            "components": np.maximum.reduceat(own, first_vertices(owner)) + 1,
+            **{key: np.where(np.isnan(x), None, x) for key, x in totals.items()},
+        }
+        common, rows = self.outline(), zip(*(x.tolist() for x in numbers.values()), strict=True)
+        outlines = [common | dict(zip(numbers, row, strict=True)) for row in rows]
+        return outlines, replace(self, component=own).to_arrow()
 
     def to_arrow(self) -> pa.Table:
         """The columns `id`, those of `values`, and `component`."""
@@ -186,9 +209,14 @@ class VertexValues(Measured):
         return histogram(self._own[self._is_finite], most)
 
     def _highest(self) -> Indices:
-        """The few contenders of highest value. Of equal ones the first come first."""
+        """The few contenders of highest value. Of those equal but for rounding, the first."""
         contenders = np.flatnonzero(self.contenders())
-        return contenders[np.argsort(-self._own[contenders], kind="stable")[:SAMPLE_IDS]]
+        values = rounded(self._own[contenders].astype(np.float64))
+        return contenders[np.argsort(-values, kind="stable")[:SAMPLE_IDS]]
+
+
+def _column(key: str) -> Column:
+    return Column(_words(key), len(key), lambda outline: short(outline[key]))
 
 
 def _key(words: str) -> str:

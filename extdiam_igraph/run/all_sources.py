@@ -6,14 +6,16 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
 from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.engines.tally import EMPTY, Bins, Counting, Histogram, Tally
-from extdiam_igraph.graph.arrays import Floats, Indices
+from extdiam_igraph.graph.arrays import Floats, Indices, Mask
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.state import Goal
+from extdiam_igraph.methods.sums.acyclic import sweeps_if_cheaper
 from extdiam_igraph.run.pace import Pace
 from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.solver import Solver, solving
@@ -35,13 +37,21 @@ _SMALL_WORLD_HOPS = 4
 _HUGE_TOTAL, _SCALE_DOWN = 2.0**900, 2.0**-124
 
 
+class _Way(Protocol):
+    """An engine, or a topological sweeper."""
+
+    round_size: int
+
+    def tally(self, sources: Indices, leaves: Indices, how: Counting) -> Tally: ...
+
+
 @contextmanager
-def counting_distances(request: Request) -> Iterator[DistanceCounter]:
-    """A counter on the engine, and the numbering, that suit its number of searches."""
-    n, samples = request.graph.vcount(), request.settings.samples
-    searches = min(n, samples or n) + _ORDERING_SEARCHES
+def counting_distances(request: Request, sources: int | None) -> Iterator[DistanceCounter]:
+    """A counter on the engine, and the numbering, that suit so many `sources`; None for all."""
+    n = request.graph.vcount()
+    searches = (n if sources is None else min(n, sources)) + _ORDERING_SEARCHES
     # No bounds are closed. The goal only tells the solver whether many searches are coming.
-    with solving(request, Goal.DIAMETER if samples else Goal.ECCENTRICITY) as solver:
+    with solving(request, Goal.ECCENTRICITY if sources is None else Goal.DIAMETER) as solver:
         solver.expect(solver.whole.engine.batch_seconds(searches, _SMALL_WORLD_HOPS))
         with solver.on_this_engine():
             yield DistanceCounter(request, solver)
@@ -72,31 +82,55 @@ class DistanceCounter:
     def engine(self) -> Engine:
         return self.solver.whole.engine
 
-    def count_all(self, *, with_histogram: bool) -> Tally:
-        """From every vertex that an edge leaves, or those that the time limit allows."""
-        engine, how = self.engine, self._counting(with_histogram)
-        can_fold = engine.has_adjacency and not engine.directed and how.bins is None
-        leaves = Leaves.of(engine) if can_fold and engine.lanes > 1 else NO_LEAVES
-        needed = engine.degrees > 0
-        needed[leaves.vertices] = False
-        sources = np.flatnonzero(needed)
-        pace = Pace(self.request, self.solver.run, sources.size, can_sample=with_histogram)
-        hanging = np.bincount(leaves.parents, minlength=engine.n)
-        searched = _merged(_until_out_of_time(self._rounds(sources, hanging, how, pace)))
-        return Tally.merged([searched, leaves.tally(searched, how.scale, not engine.weighted)])
+    def count_all(self) -> Tally:
+        """From every vertex that an edge leaves, with the histogram."""
+        engine, how = self.engine, self._with_histogram()
+        leaves, sources = self._folded(engine.degrees > 0, how)
+        pace = Pace(self.request, self.solver.run, sources.size, can_sample=True)
+        return self._with_leaves(engine, alike_together(engine, sources), leaves, how, pace)
+
+    def add_up(self, wanted: Mask, *, inverse: bool) -> Tally:
+        """The sums of the `wanted` vertices, or of those that time allows, in the cheapest way."""
+        engine, run = self.engine, self.solver.run
+        how = Counting(scale=1.0 if inverse else scale_for(self.request.weights), inverse=inverse)
+        leaves, sources = self._folded(wanted & (engine.degrees > 0), how)
+        sources, pace = alike_together(engine, sources), Pace(self.request, run, sources.size)
+        is_free = self.request.settings.method == "auto"
+        if is_free and (sweeps := sweeps_if_cheaper(engine, sources, how, run)):
+            return self._with_leaves(sweeps.sweeper, sweeps.sources, leaves, how, pace)
+        return self._with_leaves(engine, sources, leaves, how, pace)
 
     def count_drawn(self, count: int, seed: int) -> Tally:
         """From `count` vertices drawn uniformly, or the first of them that time allows."""
-        engine, how = self.engine, self._counting(with_histogram=True)
+        engine, how = self.engine, self._with_histogram()
         no_leaves, pace = np.zeros(engine.n, np.int64), Pace(self.request, self.solver.run, count)
         samples = self._samples(drawn(engine, count, seed))
-        tallies = (_merged(self._rounds(sample, no_leaves, how, pace)) for sample in samples)
+        tallies = (
+            _merged(self._rounds(engine, alike_together(engine, sample), no_leaves, how, pace))
+            for sample in samples
+        )
         return _merged(_until_out_of_time(tallies))
 
-    def _counting(self, with_histogram: bool) -> Counting:
+    def _with_histogram(self) -> Counting:
         weights = self.request.weights
-        bins = _bins_for(weights) if weights is not None and with_histogram else None
-        return Counting(bins, scale_for(weights))
+        return Counting(None if weights is None else _bins_for(weights), scale_for(weights))
+
+    def _folded(self, wanted: Mask, how: Counting) -> tuple[Leaves, Indices]:
+        """The `wanted` leaves whose counts follow from a neighbour's, and the other sources."""
+        engine = self.engine
+        follows = not (engine.weighted and (how.inverse or how.bins is not None))
+        can_fold = follows and engine.has_adjacency and not engine.directed and engine.lanes > 1
+        leaves = Leaves.of(engine, wanted) if can_fold else NO_LEAVES
+        needed = wanted.copy()
+        needed[leaves.vertices] = False
+        return leaves, np.flatnonzero(needed)
+
+    def _with_leaves(
+        self, way: _Way, sources: Indices, leaves: Leaves, how: Counting, pace: Pace
+    ) -> Tally:
+        hanging = np.bincount(leaves.parents, minlength=self.engine.n)
+        searched = _merged(_until_out_of_time(self._rounds(way, sources, hanging, how, pace)))
+        return Tally.merged([searched, leaves.tally(searched, how, not self.engine.weighted)])
 
     def _samples(self, sources: Indices) -> Iterator[Indices]:
         """`sources` in growing runs. Each is sorted, so one that the limit cuts short is lost."""
@@ -114,15 +148,14 @@ class DistanceCounter:
             size = int(max(1, min(size * _GROWTH, fitting)))
 
     def _rounds(
-        self, sources: Indices, leaves: Indices, how: Counting, pace: Pace
+        self, way: _Way, sources: Indices, leaves: Indices, how: Counting, pace: Pace
     ) -> Iterator[Tally]:
-        engine, run = self.engine, self.solver.run
-        sources, size = alike_together(engine, sources), engine.round_size
+        run, size = self.solver.run, way.round_size
         while sources.size:
             if pace.done:
                 run.workers.check_clock()
             batch, sources, started = sources[:size], sources[size:], run.seconds
-            yield engine.tally(batch, leaves[batch], how)
+            yield way.tally(batch, leaves[batch], how)
             if run.seconds - started < _ROUND_SECONDS:
                 size *= _GROWTH
             pace.advance(batch.size)

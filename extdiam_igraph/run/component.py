@@ -1,11 +1,13 @@
 """`component=`: narrow a request to the largest weak or strong component."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Mask
+from extdiam_igraph.graph.arrays import Floats, Indices, Mask
 from extdiam_igraph.graph.components.ranking import in_largest
 from extdiam_igraph.graph.components.subgraph import subgraph
 from extdiam_igraph.graph.inputs.foreign import GraphLike
@@ -56,3 +58,22 @@ def _largest(request: Request, strong: bool) -> Mask:
             return np.asarray(solver.by_vertex(solver.components.labels()) == 0)
         labels = solver.by_vertex(solver.whole.engine.strong_components())
     return in_largest(labels)
+
+
+def for_vertices(
+    request: Request, vertices: Any, values_of: Callable[[Indices | None], Floats]
+) -> Any:
+    """The values of the `vertices` that a caller names, shaped as igraph would return them.
+
+    `values_of` takes numbers in the request's graph, or None for all. Outside that graph it is NaN.
+    """
+    scope, naming = request.scope, request.naming
+    if vertices is None:
+        values = np.full(scope.whole_count, math.nan)
+        values[slice(None) if scope.kept is None else scope.kept] = values_of(None)
+        return naming.each(values.tolist())
+    positions, is_single = naming.positions(vertices)
+    numbers = scope.numbers(np.array(positions, np.intp))
+    values = np.full(numbers.size, math.nan)
+    values[numbers >= 0] = values_of(numbers[numbers >= 0])
+    return values[0].item() if is_single else values.tolist()

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Floats
+from extdiam_igraph.graph.arrays import Floats, Indices
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.infinite_edges import pair_only_infinite_edges_join
@@ -47,25 +47,12 @@ def farthest(
         return vertices, float(solver.whole.lower.max())
 
 
-def eccentricities(request: Request, chosen: list[int] | None) -> Floats:
-    """Of the `chosen` vertices of the caller's graph, or all; NaN outside the request's scope."""
-    scope = request.scope
-    if scope.kept is None:
-        return lower_bounds(request, Goal.ECCENTRICITY, chosen)
-    positions = np.arange(scope.whole_count) if chosen is None else np.array(chosen, np.intp)
-    numbers = scope.numbers(positions)
-    inside, values = numbers >= 0, np.full(numbers.size, math.nan)
-    wanted = None if chosen is None else numbers[inside].tolist()
-    values[inside] = lower_bounds(request, Goal.ECCENTRICITY, wanted)
-    return values
-
-
-def lower_bounds(request: Request, goal: Goal, chosen: list[int] | None = None) -> Floats:
-    """Lower bounds for the `chosen` vertices, or all; exact wherever `goal` depends on them."""
-    if igraph_will_do(request, chosen):
+def lower_bounds(request: Request, goal: Goal, wanted: Indices | None = None) -> Floats:
+    """Lower bounds for the `wanted` vertices, or all; exact wherever `goal` depends on them."""
+    if igraph_will_do(request, wanted):
+        chosen = None if wanted is None else wanted.tolist()
         values = ask_igraph(request, "eccentricity", vertices=chosen, mode=request.mode)
         return as_reported(request, values)
-    wanted = None if chosen is None else np.array(chosen, np.intp)
     with solving(request, goal, wanted) as solver:
         solver.solve()
         lower = solver.by_vertex(solver.whole.lower).astype(np.float64)

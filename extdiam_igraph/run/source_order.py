@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from extdiam_igraph.engines.base import Engine, in_original_order
-from extdiam_igraph.engines.tally import EMPTY, Histogram, Tally
-from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths, Offsets
+from extdiam_igraph.engines.tally import EMPTY, Counting, Histogram, Tally
+from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths, Mask, Offsets
 from extdiam_igraph.jit import kernel
 
 #: The vertices whose distances tell which sources are alike.
@@ -95,23 +95,27 @@ class Leaves:
     lengths: Floats
 
     @classmethod
-    def of(cls, engine: Engine) -> Leaves:
+    def of(cls, engine: Engine, wanted: Mask) -> Leaves:
+        """The `wanted` leaves whose parents are wanted too."""
         adjacency = engine.adjacency
-        vertices = np.flatnonzero(adjacency.degrees == 1)
+        vertices = np.flatnonzero(wanted & (adjacency.degrees == 1))
         arcs = adjacency.offsets[vertices]
-        hanging = adjacency.degrees[adjacency.neighbors[arcs]] > 1
+        hanging = (wanted & (adjacency.degrees > 1))[adjacency.neighbors[arcs]]
         vertices, arcs = vertices[hanging], arcs[hanging]
         lengths = np.ones(arcs.size) if adjacency.weights is None else adjacency.weights[arcs]
         return cls(vertices, adjacency.neighbors[arcs], lengths)
 
-    def tally(self, searched: Tally, scale: float, in_hops: bool) -> Tally:
+    def tally(self, searched: Tally, how: Counting, in_hops: bool) -> Tally:
         """What the leaves add, beyond the hops that were counted with their parents' searches."""
         done = np.isin(self.parents, searched.sources)  # All, unless the time limit passed.
         order = searched.sources.argsort()
         places = order[searched.sources.searchsorted(self.parents[done], sorter=order)]
         reached = searched.reached[places]
-        sums = searched.sums[places] + self.lengths[done] * scale * (reached - 1)
-        # Each leaf was counted as two hops from itself, and not as one hop from its parent.
+        # In hops, each leaf was counted as 2 from itself, and not as 1 from its parent.
+        if how.inverse:
+            sums = searched.one_hop_on[places] + (1 - 1 / 2)
+        else:
+            sums = searched.sums[places] + self.lengths[done] * how.scale * (reached - 1)
         mended = Histogram.of_hops(np.array([0, 1, -1]) * places.size)
         return Tally(self.vertices[done], reached, sums, mended if in_hops else EMPTY)
 

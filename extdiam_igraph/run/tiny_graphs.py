@@ -6,12 +6,12 @@ import numpy as np
 
 from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.choice import is_small
-from extdiam_igraph.graph.arrays import Floats
+from extdiam_igraph.graph.arrays import Floats, Indices
 from extdiam_igraph.graph.weights import SIGNIFICANT_DIGITS, doublings_for_igraph, rounded
 from extdiam_igraph.run.request import Request
 
 
-def igraph_will_do(request: Request, vertices: list[int] | None = None) -> bool:
+def igraph_will_do(request: Request, vertices: Indices | None = None) -> bool:
     graph, weights = request.graph, request.weights
     if (
         graph.native is None

@@ -17,6 +17,7 @@ from extdiam_igraph.engines.compiled.simd.lines import (
     shorten_line,
 )
 from extdiam_igraph.engines.compiled.simd.vectors import at, signed
+from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals, add_row
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths
 from extdiam_igraph.jit import compiled
 
@@ -74,10 +75,38 @@ def note_first_needs(graph: SortedGraph, needed_from: Ints, inner_arcs: Indices)
 
 
 @compiled
+def bound_distances(graph: SortedGraph, bounds: Floats) -> None:
+    """Give each vertex a length that none of its distances exceeds.
+
+    A shortest path uses no arc twice, and leaves a strong component for good. So it is no longer
+    than all the arcs inside that, an arc out of it, and the bound at that arc's head.
+    """
+    offsets, neighbors, weights, ends = graph
+    inside = onward = 0.0
+    for vertex in range(ends.size - 1, -1, -1):
+        last = signed(ends[vertex])
+        for arc in range(offsets[vertex], offsets[vertex + 1]):
+            head, length = neighbors[at(arc)], weights[at(arc)] if weights.size else 1.0
+            if head < last:
+                inside += length
+            else:
+                onward = max(onward, length + bounds[head])
+        if vertex == 0 or ends[vertex - 1] != last:
+            for member in range(vertex, last):
+                bounds[member] = inside + onward
+            inside = onward = 0.0
+
+
+@compiled
 def sweep_downstream(
-    graph: SortedGraph, sources: Indices, eccentricities: Lengths, pool: RowPool, stop: Indices
+    graph: SortedGraph,
+    sources: Indices,
+    eccentricities: Lengths | None,
+    totals: Totals | None,
+    pool: RowPool,
+    stop: Indices,
 ) -> int:
-    """Find the eccentricity of each of the distinct `sources`; return the rows handled."""
+    """Fill `eccentricities` or `totals` for the distinct `sources`; return the rows handled."""
     offsets, neighbors, weights, ends = graph
     rows, unreached, row_of, free, borrowers = pool
     lanes, steps, skips = rows.shape[1], 0, 0
@@ -116,15 +145,23 @@ def sweep_downstream(
                     length = min(weights[at(arc)], unreached) if weights.size else 1.0
                     used, _ = _relax(pool, row, head, length, used)
                     steps += 1
-            for column in range(0, lanes, line_cells(rows)):
-                raise_line_below(rows, 0, row, column, unreached)
+            if eccentricities is not None:
+                for column in range(0, lanes, line_cells(rows)):
+                    raise_line_below(rows, 0, row, column, unreached)
+            if totals is not None:
+                reached, sums = (
+                    totals.reached[batch : batch + size],
+                    totals.sums[batch : batch + size],
+                )
+                add_row(rows[row], unreached, Totals(reached, sums, totals.scale, totals.inverse))
             used -= 1
             free[at(used)], row_of[at(vertex)] = row, 0
             borrowers[at(vertex >> BLOCK_BITS)] -= 1
             vertex += 1
             steps += 1
-        for lane in range(size):
-            eccentricities[batch + lane] = rows[0, lane]
+        if eccentricities is not None:
+            for lane in range(size):
+                eccentricities[batch + lane] = rows[0, lane]
     return steps + skips // _SKIPS_PER_STEP
 
 

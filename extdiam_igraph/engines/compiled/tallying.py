@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
-from extdiam_igraph.engines.compiled.weights.weighted_counts import add_rows, bin_rows
+from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals, add_rows, bin_rows
 from extdiam_igraph.engines.compiled.weights.weighted_searchers import BatchRows, WeightSearcher
 from extdiam_igraph.engines.tally import EMPTY, Counting, Histogram, Tally
 from extdiam_igraph.graph.arrays import Indices
@@ -34,8 +34,11 @@ def tally_share(
     """Search in batches of `lanes`. Also return the steps taken."""
     if isinstance(searcher, WeightSearcher):
         return _by_weights(searcher, sources, lanes, how)
-    counts, steps = searcher.count(sources, leaves, delays, lanes)
+    counts, steps = searcher.count(sources, leaves, delays, lanes, how.inverse)
     histogram = Histogram.of_hops(counts.levels)
+    if how.inverse:
+        sums, one_hop_on = counts.inverses.T
+        return Tally(sources, counts.reached, sums, histogram, one_hop_on), steps
     return Tally(sources, counts.reached, counts.sums.astype(np.float64), histogram), steps
 
 
@@ -50,7 +53,7 @@ def _by_weights(
     for turn, batch in enumerate(batches):
         own = slice(turn * lanes, (turn + 1) * lanes)
         found = batch.rows, float(batch.unreached), batch.touched
-        add_rows(*found, how.scale, reached[own], sums[own])
+        add_rows(*found, Totals(reached[own], sums[own], how.scale, how.inverse))
         if how.bins is not None:
             bin_rows(*found, sums[own].size, how.bins.nudge, how.bins.base, bins)
         steps += batch.steps

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,9 +14,12 @@ from extdiam_igraph.engines.compiled.downstream import (
     BLOCK_BITS,
     RowPool,
     SortedGraph,
+    bound_distances,
     note_first_needs,
     sweep_downstream,
 )
+from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals
+from extdiam_igraph.engines.tally import EMPTY, Counting, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
 from extdiam_igraph.runtime.aligned import LINE_BYTES
@@ -31,7 +35,7 @@ _ROUND_BATCHES = 4
 
 
 class TopologicalSweeper:
-    """Sweeps any of `sources`, from which no distance exceeds `longest`.
+    """Sweeps any of `sources`, from which no distance exceeds `longest`, if that is known.
 
     `labels` are those of `Engine.strong_components`. Use it only if `is_fit`.
     """
@@ -41,7 +45,7 @@ class TopologicalSweeper:
         adjacency: Adjacency,
         labels: Ints,
         sources: Indices,
-        longest: float,
+        longest: float | None,
         whole: bool,
         workers: Workers,
         budget: Budget,
@@ -55,35 +59,66 @@ class TopologicalSweeper:
         in_order, self._weighted = adjacency.induced(order), adjacency.weights is not None
         weights = np.empty(0) if in_order.weights is None else in_order.weights
         self._graph = SortedGraph(*in_order.unsigned(), weights, ends)
+        if longest is None:
+            bounds = np.empty(n)
+            bound_distances(self._graph, bounds)
+            longest = float(bounds.max())
         self._cell = cells.cell_type(longest, whole)
         self._pools: dict[int, RowPool] = {}
 
         self._widest, cycle_steps = self._worst_case(self._place[sources])
         self._memory = budget.reservation(_MEMORY_SHARE)
         lines = min(_LINES, self._memory.room // (2 * LINE_BYTES * self._widest))
-        self._lanes = max(1, lines) * LINE_BYTES // self._cell.itemsize
-        table_bytes = self._widest * self._lanes * self._cell.itemsize
+        self.lanes = max(1, lines) * LINE_BYTES // self._cell.itemsize
+        table_bytes = self._widest * self.lanes * self._cell.itemsize
         self._slots = self._memory.threads_with(table_bytes, workers.threads)
         self._memory.hold_for_threads(table_bytes)
         self._step_seconds = costs.DOWNSTREAM_ROW + costs.DOWNSTREAM_LINE * max(1, lines)
         self._most_steps = n + adjacency.arcs + cycle_steps
         #: The rows fit, and at worst its cycles cost a batch no more than single searches would.
-        self.is_fit = self._slots > 0 and cycle_steps <= self._lanes * (n + adjacency.arcs)
-        self.round_size = _ROUND_BATCHES * self._lanes
+        self.is_fit = self._slots > 0 and cycle_steps <= self.lanes * (n + adjacency.arcs)
+        self.round_size = _ROUND_BATCHES * self.lanes
         self.spent = 0.0
+
+    def in_order(self, sources: Indices) -> Indices:
+        """`sources` from upstream down, so that those of a batch reach much the same vertices."""
+        return sources[self._place[sources].argsort()]
 
     def eccentricities(self, sources: Indices) -> Lengths:
         """The greatest distance from each of the distinct `sources`."""
-        places, reach = self._place[sources], np.empty(sources.size)
-        batches = math.ceil(sources.size / self._lanes)
-        share = self._lanes * math.ceil(batches / self._slots)
-        jobs = [
-            partial(self._sweep, slot, places[start : start + share], reach[start : start + share])
-            for slot, start in enumerate(range(0, sources.size, share))
-        ]
-        most = self._most_steps * self._step_seconds * batches / len(jobs)
-        self.spent += costs.CALL + sum(self._workers.run(jobs, most)) * self._step_seconds
+        places, reach, stop = self._place[sources], np.empty(sources.size), self._workers.stop
+
+        def sweep(slot: int, own: slice) -> int:
+            return sweep_downstream(
+                self._graph, places[own], reach[own], None, self._pool(slot), stop
+            )
+
+        self._share_out(sweep, sources.size, self._step_seconds)
         return reach if self._weighted else reach.astype(np.int32)
+
+    def tally(self, sources: Indices, leaves: Indices, how: Counting) -> Tally:
+        """As an engine's, but with no histogram. The kernel counts each source itself: hence -1."""
+        places, stop = self._place[sources], self._workers.stop
+        reached, sums = np.full(sources.size, -1, np.int64), np.zeros(sources.size)
+
+        def sweep(slot: int, own: slice) -> int:
+            totals = Totals(reached[own], sums[own], how.scale, how.inverse)
+            return sweep_downstream(self._graph, places[own], None, totals, self._pool(slot), stop)
+
+        adding = costs.DOWNSTREAM_SUM * self.lanes * self._n / self._most_steps
+        self._share_out(sweep, sources.size, self._step_seconds + adding)
+        return Tally(sources, reached, sums, EMPTY)
+
+    def _share_out(
+        self, sweep: Callable[[int, slice], int], count: int, step_seconds: float
+    ) -> None:
+        """Give each thread whole batches of `count` sources, and book the steps that they take."""
+        batches = math.ceil(count / self.lanes)
+        share = self.lanes * math.ceil(batches / self._slots)
+        starts = range(0, count, share)
+        jobs = [partial(sweep, slot, slice(at, at + share)) for slot, at in enumerate(starts)]
+        most = self._most_steps * step_seconds * batches / len(jobs)
+        self.spent += costs.CALL + sum(self._workers.run(jobs, most)) * step_seconds
 
     def _worst_case(self, places: Ints) -> tuple[int, float]:
         """The most rows that are borrowed at once, and the most steps that cycles cost a batch."""
@@ -97,14 +132,14 @@ class TopologicalSweeper:
         passes = self._graph.ends - np.arange(n)
         return int(change.cumsum().max()), float((passes * inner_arcs).sum())
 
-    def _sweep(self, slot: int, places: Ints, reach: Lengths) -> int:
+    def _pool(self, slot: int) -> RowPool:
         if slot not in self._pools:
-            count = self._widest + self._lanes
+            count = self._widest + self.lanes
             self._pools[slot] = RowPool(
-                rows=cells.new_table(count + 1, self._lanes, self._cell),
+                rows=cells.new_table(count + 1, self.lanes, self._cell),
                 unreached=float(cells.unreached(self._cell)),
                 row_of=np.zeros(self._n, np.uint32),
                 free=np.arange(1, count + 1, dtype=np.uint32),
                 borrowers=np.zeros((self._n >> BLOCK_BITS) + 1, np.uint8),
             )
-        return sweep_downstream(self._graph, places, reach, self._pools[slot], self._workers.stop)
+        return self._pools[slot]

@@ -96,16 +96,16 @@ class PartitionedEngine(Engine):
         return reach
 
     def tally(self, sources: Indices, leaves: Indices, how: Counting) -> Tally:
-        reached, sums = np.zeros((2, sources.size), np.int64)
+        reached, sums = np.zeros(sources.size, np.int64), np.zeros(sources.size)
         levels = np.zeros(self.n + 2, np.int64)
         for start in range(0, sources.size, self.lanes):
             batch = slice(start, start + self.lanes)
             for level, _, fresh in islice(self._search(sources[batch]), 1, None):
                 found = _lane_counts(fresh)[: reached[batch].size]
                 reached[batch] += found
-                sums[batch] += level * found
+                sums[batch] += found / level if how.inverse else found * level
                 levels[level : level + 2] += found.sum(), found @ leaves[batch]
-        return Tally(sources, reached, sums.astype(np.float64), Histogram.of_hops(levels))
+        return Tally(sources, reached, sums, Histogram.of_hops(levels))
 
     def batch_seconds(self, count: int, width: float) -> float:
         batch = self._levels * self._level_seconds(min(count, self.lanes))

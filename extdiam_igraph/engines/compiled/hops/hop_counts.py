@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from extdiam_igraph.engines.compiled.hops.bfs import BfsScratch, HopGraph, breadth_first
 from extdiam_igraph.engines.compiled.simd.vectors import at, load, signed, store, union, without
-from extdiam_igraph.graph.arrays import Indices, Ints
+from extdiam_igraph.graph.arrays import Floats, Indices, Ints
 from extdiam_igraph.jit import compiled
 
 PLANES = 32
@@ -26,6 +26,8 @@ class HopCounts(NamedTuple):
     sums: Indices
     #: The pairs that are each number of hops apart.
     levels: Indices
+    #: Unless it is empty, a row for each source: the sums of 1/d and of 1/(d + 1) over its hops d.
+    inverses: Floats
 
 
 class Counters(NamedTuple):
@@ -134,8 +136,11 @@ def _read_planes(plane_words: Indices, most: int, found: Indices) -> None:
 @compiled
 def _record(counts: HopCounts, turn: int, level: int, found: int) -> None:
     """A source has `found` vertices at this level, and so each of its leaves has at the next."""
-    leaves, reached, sums, levels = counts
+    leaves, reached, sums, levels, inverses = counts
     reached[at(turn)] += found
     sums[at(turn)] += found * level
     levels[at(level)] += found
     levels[at(level + 1)] += found * leaves[at(turn)]
+    if inverses.size:
+        inverses[at(turn), 0] += found / level
+        inverses[at(turn), 1] += found / (level + 1)

@@ -43,11 +43,15 @@ class HopSearcher:
         return found.eccentricities, steps
 
     def count(
-        self, sources: Indices, leaves: Indices, delays: Indices, lanes: int
+        self, sources: Indices, leaves: Indices, delays: Indices, lanes: int, inverse: bool
     ) -> tuple[HopCounts, int]:
         graph, sources, stop = self.graph, sources.astype(np.uint32), self._stop
         reached, sums = np.zeros((2, sources.size), np.int64)
-        counts = HopCounts(leaves.astype(np.int64), reached, sums, np.zeros(self._n + 2, np.int64))
+        levels, inverses = (
+            np.zeros(self._n + 2, np.int64),
+            np.zeros((sources.size if inverse else 0, 2)),
+        )
+        counts = HopCounts(leaves.astype(np.int64), reached, sums, levels, inverses)
         if lanes == 1:
             row = np.empty(self._n, np.int32)
             return counts, count_each(graph, sources, counts, row, self.bfs_scratch, stop)

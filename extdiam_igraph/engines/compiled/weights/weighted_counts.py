@@ -1,5 +1,7 @@
 """Count the weighted distances that a search, or a batch of them, has found."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from extdiam_igraph.engines.compiled.simd.vectors import at
@@ -10,14 +12,32 @@ from extdiam_igraph.jit import compiled, prefetch
 _AHEAD = 8
 
 
+class Totals(NamedTuple):
+    """For each source, its number of distances and their sum, which `Counting` describes."""
+
+    reached: Indices
+    sums: Floats
+    scale: float
+    inverse: bool
+
+
 @compiled
-def add_rows(
-    rows: Lengths, unreached: float, touched: Indices, scale: float, reached: Indices, sums: Floats
-) -> None:
-    """Give each source, a column of `rows`, its number of distances and their sum times `scale`."""
+def add_rows(rows: Lengths, unreached: float, touched: Indices, totals: Totals) -> None:
+    """Add up the `touched` rows, in which each source has a column."""
     for place in range(touched.size):
         prefetch(rows, touched[at(min(place + _AHEAD, touched.size - 1))])
-        row = rows[touched[place]]
+        add_row(rows[touched[place]], unreached, totals)
+
+
+@compiled
+def add_row(row: Lengths, unreached: float, totals: Totals) -> None:
+    reached, sums, scale, inverse = totals
+    if inverse:
+        for lane in range(sums.size):
+            distance = np.float64(row[lane])
+            reached[lane] += distance < unreached
+            sums[lane] += 1 / distance if (distance > 0) & (distance < unreached) else 0.0
+    else:
         for lane in range(sums.size):
             distance = np.float64(row[lane])
             reached[lane] += distance < unreached

@@ -1,0 +1,1 @@
+"""Sums of distances without a search from every vertex."""
