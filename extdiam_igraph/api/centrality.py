@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from extdiam_igraph.arguments import checked_call, path_mode
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Floats, Indices
 from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph
@@ -23,6 +24,7 @@ from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.run.tiny_graphs import igraph_will_do
 
 
+@checked_call
 def closeness(
     g: GraphLike,
     vertices: Any = None,
@@ -67,7 +69,7 @@ def closeness(
     """
     settings = Settings(
         goal="closeness",
-        mode=mode,
+        mode="all" if mode is None else mode,
         weights=weights,
         default_weight=default_weight,
         component=component,
@@ -82,6 +84,7 @@ def closeness(
     )
 
 
+@checked_call
 def harmonic_centrality(
     g: GraphLike,
     vertices: Any = None,
@@ -109,7 +112,7 @@ def harmonic_centrality(
     """
     settings = Settings(
         goal="harmonic",
-        mode=mode,
+        mode="all" if mode is None else mode,
         weights=weights,
         default_weight=default_weight,
         component=component,
@@ -124,6 +127,7 @@ def harmonic_centrality(
     )
 
 
+@checked_call
 def global_efficiency(
     g: GraphLike,
     directed: bool = True,
@@ -147,7 +151,7 @@ def global_efficiency(
     """
     settings = Settings(
         goal="harmonic",
-        mode="out" if directed else "all",
+        mode=path_mode(directed),
         weights=weights,
         default_weight=default_weight,
         component=component,
