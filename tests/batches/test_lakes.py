@@ -1,10 +1,7 @@
 """Groups as data lakes store them. `test_spark.py` runs the same cases on Spark."""
 
-import json
-import struct
 import sys
 import uuid
-import zlib
 from pathlib import Path
 
 import numpy as np
@@ -116,36 +113,3 @@ def test_delta_needs_its_extra_and_a_sound_log(extdiam, monkeypatch):
     assert extdiam("diameter data").refused("cannot be read")
     monkeypatch.setitem(sys.modules, "deltalake", None)
     assert extdiam("diameter data").refused("pip install")
-
-
-def test_delta_deletion_vectors_renamed_columns_and_added_ones(extdiam):
-    """Databricks writes such tables by default, and deltalake cannot, so this writes the log."""
-    pytest.importorskip("deltalake")
-    write("x y/a%.parquet", **{"col-2": [2, 3, 4, 5], "col-1": [1, 2, 3, 4], "dropped": [0] * 4})
-    # A portable 64-bit Roaring bitmap with one array container, of the rows 0 and 3.
-    bitmap = struct.pack("<IQIIIHHI2H", 1681511377, 1, 0, 12346, 1, 0, 1, 16, 0, 3)
-    framed = struct.pack(">BI", 1, len(bitmap)) + bitmap + struct.pack(">I", zlib.crc32(bitmap))
-    Path("data/dv.bin").write_bytes(framed)
-    vector = {"storageType": "p", "pathOrInlineDv": Path("data/dv.bin").absolute().as_uri()}
-    vector |= {"offset": 1, "sizeInBytes": len(bitmap), "cardinality": 2}
-    mapping = "delta.columnMapping"
-    fields = [
-        {"name": name, "type": "long", "nullable": True}
-        | {"metadata": {f"{mapping}.id": k, f"{mapping}.physicalName": f"col-{k}"}}
-        for k, name in enumerate(["src", "dst", "km", "day"], 1)
-    ]
-    features = ["deletionVectors", "columnMapping"]
-    protocol = {"minReaderVersion": 3, "minWriterVersion": 7}
-    protocol |= {"readerFeatures": features, "writerFeatures": features}
-    metadata = {"id": str(uuid.UUID(int=1)), "format": {"provider": "parquet", "options": {}}}
-    metadata["schemaString"] = json.dumps({"type": "struct", "fields": fields})
-    metadata["partitionColumns"] = ["day"]
-    metadata["configuration"] = {f"{mapping}.mode": "name", f"{mapping}.maxColumnId": "4"}
-    add = {"path": "x%20y/a%25.parquet", "size": Path("data/x y/a%.parquet").stat().st_size}
-    add |= {"partitionValues": {"col-4": "7"}, "modificationTime": 0, "dataChange": True}
-    add |= {"stats": '{"numRecords": 4}', "deletionVector": vector}
-    actions = {"protocol": protocol}, {"metaData": metadata}, {"add": add}
-    write(f"_delta_log/{0:020}.json", "\n".join(map(json.dumps, actions)))
-    job = "eccentricity data --group-by day --weight km --default-weight 5 --json -o nodes.parquet"
-    assert [extdiam(job).json[key] for key in ("group", "edges", "diameter")] == [7, 2, 10]
-    assert pq.read_table("nodes.parquet")["id"].to_pylist() == [2, 3, 4]

@@ -1,6 +1,6 @@
 """A file of a Delta Lake table, as the table's log has it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from extdiam_connectors.formats.arrow import row_place
 from extdiam_connectors.formats.raw import Part, RawBatch, RawTable, Wanted
 from extdiam_connectors.storage.files import DataFile
+from extdiam_igraph import InputError
 
 
 def as_logged(table: RawTable, file: DataFile) -> RawTable:
     """With the table's columns, which are null if the file is older, and no deleted rows."""
     if (logged := file.logged) is None:
         return table
-    places = {name: place for place, name in enumerate(table.names)}
-    stored = [places.get(name) for name in logged.stored_names]
+    stored = [_position(name, table.names, file) for name in logged.stored_names]
     assert table.types is not None
     pairs = zip(stored, logged.schema.types, strict=True)
     types = [kind if place is None else table.types[place] for place, kind in pairs]
@@ -47,6 +47,19 @@ def as_logged(table: RawTable, file: DataFile) -> RawTable:
     if logged.deleted is not None:
         return RawTable("delta", logged.schema.names, [live], types)
     return RawTable("delta", logged.schema.names, parts, types, table.rows)
+
+
+def _position(name: str, names: Sequence[str], file: DataFile) -> int | None:
+    """Where the file has this column. Delta Lake's names ignore case."""
+    if name in names:
+        return names.index(name)
+    alike = [place for place, other in enumerate(names) if other.lower() == name.lower()]
+    if len(alike) > 1:
+        raise InputError(
+            f"{file.name} has several columns that could be the table's {name!r}, in different "
+            "cases. Rewrite the file with one."
+        )
+    return alike[0] if alike else None
 
 
 def _place(name: str, rows: NDArray[np.int64], row: int) -> str:

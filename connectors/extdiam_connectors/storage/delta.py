@@ -1,6 +1,5 @@
 """The files of a Delta Lake table's latest version. `deltalake` reads the log, and only that."""
 
-import os
 import posixpath
 import re
 from typing import Any
@@ -9,6 +8,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 import numpy as np
 import pyarrow as pa
 
+from extdiam_connectors.storage.delta_stand_in import local_table, mapping_mode
 from extdiam_connectors.storage.files import (
     DataFile,
     Location,
@@ -39,10 +39,13 @@ def delta_files(source: Location, filesystem: Any, root: str) -> list[DataFile]:
             f"{shown(source)} is a Delta Lake table, and reading one needs deltalake. Run pip "
             'install ".[delta]" in a clone of extdiam-igraph, or pip install deltalake.'
         ) from None
-    uri, options = (os.path.abspath(root), None) if filesystem is None else _login(str(source))
     try:
+        if filesystem is None:
+            with local_table(root) as table:
+                return _files(table, source, filesystem, root)
+        uri, options = _login(str(source))
         return _files(DeltaTable(uri, storage_options=options), source, filesystem, root)
-    except (DeltaError, OSError, pa.ArrowException) as error:
+    except (DeltaError, OSError, TypeError, pa.ArrowException) as error:
         if filesystem is not None:
             raise unreachable(shown(source), error) from None
         raise InputError(
@@ -53,28 +56,29 @@ def delta_files(source: Location, filesystem: Any, root: str) -> list[DataFile]:
 
 def _files(table: Any, source: Location, filesystem: Any, root: str) -> list[DataFile]:
     features, metadata = table.protocol().reader_features or [], table.metadata()
-    mapping = metadata.configuration.get("delta.columnMapping.mode", "none")
+    mode = mapping_mode(metadata.configuration)
+    mapping = mode.lower()
     unknown = [feature for feature in features if not _FEATURES.fullmatch(feature)]
-    if mapping == "id":
-        unknown.append("column mapping by id")
+    if mapping not in ("none", "name"):
+        unknown.append(f"column mapping by {mapping}")
+    elif mapping == "name" and mode != mapping and metadata.partition_columns:
+        unknown.append(f"partitions under the mapping mode {mode!r}")  # Only in a remote table.
     if unknown:
         raise InputError(
             f"The Delta Lake table {shown(source)} uses {printable(unknown[0])}, which is not "
             "read. " + _EXPORT
         )
     columns = pa.schema(table.schema().to_arrow())
-    stored = {
-        field.name: field.metadata[_PHYSICAL_NAME].decode() if mapping == "name" else field.name
-        for field in columns
-    }
+    stored = {field.name: _stored_name(field, mapping) for field in columns}
     schema = pa.schema(field for field in columns if field.name not in metadata.partition_columns)
     whole = Logged(schema, [stored[name] for name in schema.names])
-    actions = pa.table(table.get_add_actions(flatten=True))
+    # Flattened, these fail where only some of the files have a deletion vector.
+    actions = pa.table(table.get_add_actions(flatten=False))
     partitions = {}
     for name in metadata.partition_columns if len(actions) else ():
-        key = f"partition.{name}"
-        values = actions[key if key in actions.column_names else f"partition.{stored[name]}"]
-        partitions[name] = values.cast(columns.field(name).type)
+        values = actions.select(["partition"]).flatten()
+        key = name if f"partition.{name}" in values.column_names else stored[name]
+        partitions[name] = values[f"partition.{key}"].cast(columns.field(name).type)
     deleted = _deleted_rows(table) if "deletionVectors" in features else {}
     scheme = "" if filesystem is None else f"{str(source).partition('://')[0]}://"
     files = []
@@ -94,6 +98,12 @@ def _files(table: Any, source: Location, filesystem: Any, root: str) -> list[Dat
     if deleted:
         raise InputError(f"{shown(source)} marks deleted rows in files outside it. {_EXPORT}")
     return sorted(files, key=lambda file: file.path)
+
+
+def _stored_name(field: pa.Field, mapping: str) -> str:
+    """What the files call a column. Where the log gives no physical name, it is the column's."""
+    physical = (field.metadata or {}).get(_PHYSICAL_NAME) if mapping == "name" else None
+    return str(physical.decode() if physical else field.name)
 
 
 def _path_of(entry: str, root: str, scheme: str, source: Location) -> str:

@@ -61,6 +61,10 @@ class Store(ABC):
             return found is not None and found.is_folder
         return False
 
+    def is_file(self, path: str) -> bool:
+        found = self.entry(path)
+        return found is not None and not found.is_folder
+
     def above(self, path: str) -> Sequence[PurePath]:
         """The folders that `path` lies in."""
         return self.real_path(path).parents
@@ -73,6 +77,9 @@ class LocalStore(Store):
 
     def entry(self, path: str) -> Entry | None:
         return Entry(os.path.basename(path), os.path.isdir(path)) if os.path.lexists(path) else None
+
+    def is_file(self, path: str) -> bool:
+        return os.path.isfile(path)  # Not a pipe, which would wait for a writer.
 
     def file(self, path: str) -> DataFile:
         return DataFile(shown(path), path, os.path.getsize(path))
