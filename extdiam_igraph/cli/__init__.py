@@ -10,5 +10,7 @@ def main() -> NoReturn:
     signals.install()
     process.start_lean()
     from extdiam_igraph.cli.app import run
+    from extdiam_igraph.cli.console import redirect_as_utf8
 
+    redirect_as_utf8()
     process.end(run())

@@ -1,5 +1,7 @@
 """Standard output and error. Whatever a user's text holds, it is shown and never obeyed."""
 
+import errno
+import io
 import json
 import locale
 import os
@@ -14,13 +16,23 @@ from extdiam_igraph import errors
 _PIPED_COLUMNS, _FEWEST_COLUMNS = 100, 20
 
 
+def redirect_as_utf8() -> None:
+    """Windows gives a file or a pipe a code page, which lacks most letters that an id may have."""
+    if os.name != "nt" or os.environ.get("PYTHONIOENCODING"):
+        return
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8")
+
+
 def say(text: str) -> bool:
     """Print to standard output. Return False if nobody is reading it any more."""
     try:
         _write(sys.stdout, text)
-    except BrokenPipeError:
-        return False
     except OSError as failure:
+        # On Windows, a write to a closed pipe is an "invalid argument".
+        if failure.errno == errno.EPIPE or (os.name == "nt" and failure.errno == errno.EINVAL):
+            return False
         from extdiam_connectors import ConnectorError
 
         raise ConnectorError(

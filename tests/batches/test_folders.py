@@ -7,6 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from extdiam_connectors.groups.per_group import BATCH_ROWS, Analysis
+from extdiam_connectors.storage import FolderWriter
 from tests.batches.tables import random_groups
 from tests.cli.running import path_graph, write_edges
 
@@ -28,6 +29,25 @@ def test_no_value_leads_out_of_its_folder(extdiam):
     assert len(os.listdir("out")) == 4
     found = extdiam("inspect out --group-by day --source-column id --target-column lower --json")
     assert [each["group"] for each in found.objects] == ["../../x", "a=b%", None]
+
+
+@pytest.mark.parametrize("ignores_case", [False, True])
+def test_groups_that_differ_in_case_have_their_own_folders(extdiam, monkeypatch, ignores_case):
+    """`make platforms` runs this on a disk that really ignores case."""
+    if ignores_case:
+        exists = FolderWriter._exists
+        monkeypatch.setattr(
+            FolderWriter,
+            "_exists",
+            lambda self, path: exists(self, path.replace("_success", "_SUCCESS")),
+        )
+    days = ["a", "A", "US", "É", "é", None, "__HIVE_DEFAULT_PARTITION__"]
+    write_edges(path_graph(8), day=days)
+    assert extdiam(JOB, "out/").status == extdiam(JOB, "out/").status == 0
+    names = os.listdir("out")
+    assert {"day=a", "day=US", "day=%41" if ignores_case else "day=A"} < set(names)
+    found = extdiam("inspect out --group-by day --source-column id --target-column lower --json")
+    assert {each["group"] for each in found.objects} == set(days)
 
 
 def test_a_failure_leaves_the_earlier_folder(extdiam, monkeypatch):

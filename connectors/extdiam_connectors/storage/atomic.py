@@ -27,6 +27,8 @@ from extdiam_igraph import InputError
 
 _UPLOAD_BYTES = 8 << 20
 _DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, None)
+#: Windows' code for a file that another program has open.
+_SHARING_VIOLATION = 32
 _ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 #: Each temporary file that is not yet in place, and the process that is writing it.
@@ -110,9 +112,22 @@ def _output_path(path: Location) -> Path:
             cause = "it is a folder or a device. Give the name of a file"
         elif target.exists() and not os.access(target, os.W_OK):
             cause = "the file is read-only. Choose another path"
+        elif _is_open_elsewhere(target):
+            cause = "it is open in another program. Close it there, or choose another path"
         else:
             return target
     raise InputError(f"Cannot write {shown(path)}: {cause}.")
+
+
+def _is_open_elsewhere(target: Path) -> bool:
+    """Windows neither replaces an open file nor renames it, even to the name that it has."""
+    if os.name != "nt" or not target.exists():
+        return False
+    try:
+        target.rename(target)
+    except OSError as error:
+        return getattr(error, "winerror", None) == _SHARING_VIOLATION
+    return False
 
 
 @contextmanager
@@ -129,6 +144,8 @@ def write_errors(path: Location) -> Iterator[None]:
         cause = f"Cannot write {shown(path)}: {os.strerror(error.errno) if error.errno else error}."
         if error.errno in _DISK_FAULTS:
             raise ConnectorError(f"{cause} Free some space, or write to another disk.") from error
+        if os.name == "nt" and isinstance(error, PermissionError):
+            cause += " If it, or a file in it, is open in another program, close it there."
         raise InputError(f"{cause} Choose a path that you may write to.") from error
 
 

@@ -8,9 +8,11 @@ from __future__ import annotations
 import os
 import posixpath
 import re
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ from extdiam_connectors.storage.files import (
 )
 from extdiam_connectors.storage.listing import lies_in
 from extdiam_connectors.storage.output import check_apart
-from extdiam_connectors.storage.partitions import folder_name
+from extdiam_connectors.storage.partitions import folder_name, partition_of
 from extdiam_igraph import InputError
 
 #: The marker that says the folder is whole. Its text says that it may be replaced by another run.
@@ -65,11 +67,15 @@ class FolderWriter:
         self._name = path
         if is_remote(path):
             self._store, self._target = open_store(str(path))
+            self._parent = posixpath.dirname(self._target)
         else:
-            self._store, self._target = fs.LocalFileSystem(), os.path.realpath(local_path(path))
-        self._parent = posixpath.dirname(self._target)
+            # Arrow's paths have forward slashes on every system.
+            target = Path(os.path.realpath(local_path(path)))
+            self._store, self._target = fs.LocalFileSystem(), target.as_posix()
+            self._parent = target.parent.as_posix()
         self._staging = posixpath.join(self._parent, staging_name())
         self._can_rename = self._store.type_name in _RENAMING
+        self._ignores_case = False
 
     def __enter__(self) -> FolderWriter:
         with write_errors(self._name):
@@ -81,6 +87,8 @@ class FolderWriter:
             self._make_folder(f"{self._staging}/{_UNFINISHED}")
             with self._store.open_output_stream(f"{self._staging}/{_MARKER}") as marker:
                 marker.write(_MARKER_TEXT)
+            if self._can_rename:
+                self._ignores_case = self._exists(f"{self._staging}/{_MARKER.lower()}")
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -98,7 +106,8 @@ class FolderWriter:
             if not self._exists(f"{self._staging}/{_MARKER}"):
                 raise self._refusal("an executor does not see it. Choose a path that all share")
             for first, last in _stretches(groups):
-                folder = f"{self._staging}/{folder_name(column, _text(groups[first]))}"
+                name = folder_name(column, _text(groups[first]), escape_capitals=self._ignores_case)
+                folder = f"{self._staging}/{name}"
                 temporary = f"{self._staging}/{_UNFINISHED}/{staging_name()}"
                 with self._store.open_output_stream(temporary) as stream:
                     parquet.write_table(rest[first:last], stream)
@@ -110,9 +119,23 @@ class FolderWriter:
             self._check_target()
             if self._can_rename:
                 self._store.delete_dir(f"{self._staging}/{_UNFINISHED}")
+                if self._ignores_case:
+                    self._restore_capitals()
                 self._swap()
             else:
                 self._move_each()
+
+    def _restore_capitals(self) -> None:
+        """Give each group its usual folder, unless another group's differs only in case."""
+        usual = {}
+        for path in self._files(self._staging):
+            name = posixpath.dirname(path.removeprefix(f"{self._staging}/"))
+            for column, value in partition_of([name]).items():
+                usual[name] = folder_name(column, value)
+        alike = Counter(name.lower() for name in usual.values())
+        for escaped, name in usual.items():
+            if name != escaped and alike[name.lower()] == 1:
+                self._store.move(f"{self._staging}/{escaped}", f"{self._staging}/{name}")
 
     def _swap(self) -> None:
         old = posixpath.join(self._parent, staging_name())

@@ -4,7 +4,7 @@ import os
 import posixpath
 import re
 from collections.abc import Iterator
-from fnmatch import fnmatch
+from fnmatch import fnmatch, fnmatchcase
 from pathlib import Path, PurePath
 from urllib.parse import unquote
 
@@ -102,7 +102,7 @@ def _all_files(store: Store, path: str, source: Location) -> tuple[str, list[Dat
     """The file at `path`, or the folder at which it starts and the files that it stands for."""
     found, pattern = store.entry(path), tuple[str, ...]()
     if found is None and _WILDCARD.search(path):
-        is_for_folders = path.endswith("/")
+        is_for_folders = path.endswith(("/", os.sep))
         path, pattern = _split_glob(path)
         if is_for_folders:
             pattern += ("**",)
@@ -153,7 +153,9 @@ def _matching(store: Store, folder: str, step: str, *, must_open: bool) -> list[
         if must_open:
             raise
         return []
-    return [each for each in entries if fnmatch(each.name, step) and not _is_hidden(each.name)]
+    # `fnmatch` ignores case on Windows, which an object store never does.
+    match = fnmatch if store.filesystem is None else fnmatchcase
+    return [each for each in entries if match(each.name, step) and not _is_hidden(each.name)]
 
 
 def _split_glob(pattern: str) -> tuple[str, tuple[str, ...]]:

@@ -1,5 +1,7 @@
 """Hive partition columns, whose values stand in the names of folders."""
 
+import os
+import re
 from collections.abc import Sequence
 from urllib.parse import quote, unquote
 
@@ -17,9 +19,26 @@ def partition_of(folders: Sequence[str]) -> dict[str, str | None]:
     return {unquote(key): None if value == _NULL else unquote(value) for key, value in keys}
 
 
-def folder_name(column: str, value: str | None) -> str:
-    """Escaped, so that no value can lead out of its folder."""
-    return f"{quote(column, safe=' ')}={_NULL if value is None else quote(value, safe=' ')}"
+def folder_name(column: str, value: str | None, *, escape_capitals: bool = False) -> str:
+    """Escaped, so that no value can lead out of its folder or into another value's.
+
+    With `escape_capitals`, that holds on a disk that ignores case too.
+    """
+    if value is None:
+        return f"{quote(column, safe=' ')}={_NULL}"
+    first, rest = "", value
+    if value.upper() == _NULL:
+        first, rest = _escaped(value[0]), value[1:]
+    text = first + quote(rest, safe=" ")
+    if escape_capitals:  # But for those that are the digits of an escape.
+        text = re.sub("(%..)|[A-Z]", lambda found: found[1] or _escaped(found[0]), text)
+    if os.name == "nt" and text.endswith((".", " ")):  # Windows would drop it.
+        text = text[:-1] + _escaped(text[-1])
+    return f"{quote(column, safe=' ')}={text}"
+
+
+def _escaped(character: str) -> str:
+    return f"%{ord(character):02X}"
 
 
 def type_partitions(files: Sequence[DataFile]) -> None:
