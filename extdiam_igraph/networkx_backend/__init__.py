@@ -6,11 +6,16 @@ is in `interface`, which is loaded when a call first names the backend.
 
 _FUNCTIONS = (
     "average_shortest_path_length",
+    "barycenter",
     "center",
+    "closeness_centrality",
     "diameter",
     "eccentricity",
+    "global_efficiency",
+    "harmonic_centrality",
     "periphery",
     "radius",
+    "wiener_index",
 )
 _NOTE = "Weights must be integers or floats, finite and not negative. Float sums keep 11 digits."
 

@@ -1,7 +1,7 @@
 """A NetworkX graph with the lengths that NetworkX's own searches would give its edges."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Ints
+from extdiam_igraph.graph.arrays import Indices, Ints
 from extdiam_igraph.graph.inputs.foreign import build_igraph, plain_list
 from extdiam_igraph.graph.inputs.libraries import networkx_arcs, networkx_entries
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.graph.weights import EXACT_BELOW, Weights
+from extdiam_igraph.run.component import request_for
+from extdiam_igraph.run.request import Request
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.structure.traversal import distances_from
 
 
@@ -54,6 +57,13 @@ class Converted:
     @property
     def sums_may_round(self) -> bool:
         return self.has_floats and Weights.check(self.weights, self.graph.ecount()).inexact
+
+    def positions(self, nodes: Iterable[Any]) -> Indices:
+        number = {node: position for position, node in enumerate(self.nodes)}
+        return np.array([number[node] for node in nodes], np.intp)
+
+    def request(self, mode: str) -> Request:
+        return request_for(self.graph, Settings(mode=mode, weights=self.weights))
 
     def plain(self, length: float) -> float:
         """A distance in the type of the weights."""

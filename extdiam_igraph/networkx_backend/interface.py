@@ -10,11 +10,22 @@ import networkx as nx
 
 import extdiam_igraph as xd
 from extdiam_igraph.networkx_backend.conversion import Converted
+from extdiam_igraph.networkx_backend.sums import barycenter as barycenter
+from extdiam_igraph.networkx_backend.sums import closeness_centrality as closeness_centrality
+from extdiam_igraph.networkx_backend.sums import global_efficiency as global_efficiency
+from extdiam_igraph.networkx_backend.sums import harmonic_centrality as harmonic_centrality
+from extdiam_igraph.networkx_backend.sums import wiener_index as wiener_index
 
 #: NetworkX searches a smaller graph from every node before this library has been imported.
 _FEW_NODES = 200
 #: The position of the argument that gives distances which the caller has already computed.
-_GIVEN_DISTANCES = {"eccentricity": (2, "sp"), "average_shortest_path_length": None}
+_GIVEN_DISTANCES = {
+    "eccentricity": (2, "sp"),
+    "barycenter": (3, "sp"),
+    **dict.fromkeys(("diameter", "radius", "center", "periphery"), (1, "e")),
+}
+#: The argument, second in place, that can ask for a single node.
+_ONE_NODE = {"eccentricity": "v", "closeness_centrality": "u"}
 _SEARCHES = (None, "unweighted", "dijkstra", "bellman-ford")
 _ALL_PAIRS = ("floyd-warshall", "floyd-warshall-numpy")
 
@@ -34,7 +45,7 @@ def convert_to_nx(result: Any, **_: Any) -> Any:
 
 
 def can_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
-    given = _GIVEN_DISTANCES.get(name, (1, "e"))
+    given = _GIVEN_DISTANCES.get(name)
     if given is not None and _argument(args, kwargs, *given) is not None:
         return f"{given[1]} is given, so there is nothing to search"
     return True
@@ -45,7 +56,7 @@ def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> boo
     graph = _argument(args, kwargs, 0, "G")
     if len(graph) < _FEW_NODES:
         return "the graph is small"
-    if name == "eccentricity" and _argument(args, kwargs, 1, "v") in graph:
+    if name in _ONE_NODE and _argument(args, kwargs, 1, _ONE_NODE[name]) in graph:
         return "one search costs less than the conversion"
     return True
 
@@ -54,10 +65,8 @@ def eccentricity(G: Any, v: Any = None, sp: None = None, weight: Any = None) -> 
     nodes = list(G.nbunch_iter(v))
     if not nodes:
         return {}
-    converted, chosen = Converted.of(G, weight), None
-    if v is not None:
-        number = {node: position for position, node in enumerate(converted.nodes)}
-        chosen = [number[node] for node in nodes]
+    converted = Converted.of(G, weight)
+    chosen = None if v is None else converted.positions(nodes).tolist()
     _require_paths(G, converted, chosen)
     values = xd.eccentricity(converted.graph, chosen, weights=converted.weights)
     by_node = dict(zip(nodes, map(converted.plain, values), strict=True))

@@ -13,6 +13,12 @@ import pytest
 from extdiam_igraph.networkx_backend import describe, interface
 
 FUNCTIONS = [getattr(nx, name) for name in describe()["functions"]]
+#: The functions that take weights, and by which keyword.
+WEIGHED = {
+    function: "distance" if "centrality" in function.__name__ else "weight"
+    for function in FUNCTIONS
+    if function is not nx.global_efficiency
+}
 KINDS = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 NODES = [*range(5, 0, -1), "1", "a", (0, 1), (1, 0), 2.5, frozenset({1}), b"a"]
 
@@ -62,8 +68,14 @@ def test_random_graphs(kind, weight):
     for seed in range(12):
         rng = random.Random(seed)
         g = random_graph(kind, rng)
-        for function in FUNCTIONS:
-            assert_same(function, g, weight=weight)
+        for function, keyword in WEIGHED.items():
+            assert_same(function, g, **{keyword: weight})
+        assert_same(nx.global_efficiency, g)
+        for u in (*list(g)[:1], 99):
+            assert_same(nx.closeness_centrality, g, u, weight, wf_improved=False)
+        few, more = rng.sample(NODES, 3), rng.sample(NODES, 7)
+        for nbunch, sources in (few, None), (None, few), (few, more), (more, few):
+            assert_same(nx.harmonic_centrality, g, nbunch, weight, sources)
         for v in (*list(g)[:2], rng.sample(NODES, 3), [], 99):
             assert_same(nx.eccentricity, g, v, weight=weight)
 
@@ -82,12 +94,19 @@ def test_a_root_needs_no_way_back():
     assert_same(nx.eccentricity, tree, [0, 1])
 
 
-@pytest.mark.parametrize("function", FUNCTIONS)
-def test_none_hides_an_edge(function):
+@pytest.mark.parametrize(("function", "keyword"), WEIGHED.items())
+def test_none_hides_an_edge(function, keyword):
     g = nx.cycle_graph(7)
     g[0][1]["weight"] = None
-    assert_same(function, g, weight="weight")
-    assert_same(function, g, weight=lambda u, v, _: None if (u, v) == (3, 4) else 2)
+    assert_same(function, g, **{keyword: "weight"})
+    assert_same(function, g, **{keyword: lambda u, v, _: None if (u, v) == (3, 4) else 2})
+
+
+def test_the_barycenter_sets_its_attribute():
+    g = nx.lollipop_graph(4, 3)
+    theirs = g.copy()
+    assert nx.barycenter(g, attr="sum", backend="extdiam") == nx.barycenter(theirs, attr="sum")
+    assert g.nodes(data=True) == theirs.nodes(data=True)
 
 
 @pytest.mark.parametrize("method", ["unweighted", "bellman-ford", "floyd-warshall", "unknown"])
@@ -168,8 +187,16 @@ def test_networkxs_own_tests(tmp_path):
     modules = [
         "networkx.algorithms.tests.test_distance_measures",
         "networkx.algorithms.shortest_paths.tests.test_generic",
+        "networkx.algorithms.centrality.tests.test_closeness_centrality",
+        "networkx.algorithms.centrality.tests.test_harmonic_centrality",
+        "networkx.algorithms.tests.test_efficiency",
+        "networkx.algorithms.tests.test_wiener",
     ]
-    chosen = "(TestDistance or TestWeightedDistance or TestAverageShortestPathLength)"
+    chosen = (
+        "(TestDistance or TestWeightedDistance or TestAverageShortestPathLength or TestBarycenter"
+        " or test_closeness_centrality or test_harmonic_centrality or test_efficiency"
+        " or test_wiener)"
+    )
     if os.environ.get("HYPOTHESIS_PROFILE") != "thorough":
         chosen += " and (not consistency or -0])"  # One seed in ten, of a sweep of 16,000 calls.
     # The other functions, which build these tests' graphs, stay NetworkX's own.
