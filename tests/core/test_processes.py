@@ -73,3 +73,11 @@ except KeyboardInterrupt:
             assert child.communicate(timeout=60)[0].strip() == "interrupted with 1 thread"
         finally:
             child.kill()
+
+
+def test_a_batch_that_shares_nothing_is_abandoned_at_the_time_limit():
+    """On a path, one batch is 512 whole searches. It takes seconds, and must not be waited for."""
+    n = 900_000
+    path = xd.prepare(xd.PreparedGraph.from_indices(n, range(n - 1), range(1, n), directed=False))
+    result = xd.analyze(path, method="exhaustive", time_limit=0.5)
+    assert (result.timed_out, result.searches) == (True, 0)

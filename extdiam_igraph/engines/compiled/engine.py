@@ -40,8 +40,8 @@ _FEWEST_IN_BATCH = 5
 _BATCHES_PER_TASK = 8
 #: After a batch that cost more than single searches, this many times its sources go one by one.
 _ONE_BY_ONE_FACTOR = 16
-#: What a batch is likely to cost at most, and could cost at worst, in single searches.
-_LIKELY_SEARCHES, _WORST_SEARCHES = 8, 32
+#: What a batch is likely to cost at most, in single searches.
+_LIKELY_SEARCHES = 8
 #: Scratch bytes for each vertex of a batch of hops: two rows of bits, and the lists and flags.
 _LIST_BYTES = 22
 _NARROW_BYTES = 2 * NARROW_LANES // 8 + _LIST_BYTES
@@ -239,7 +239,8 @@ class CompiledEngine(Engine):
             self._batch_memory[lanes].take()
         batches = math.ceil(count / lanes) / len(jobs)
         likely = batches * min(lanes, _LIKELY_SEARCHES) * self.search_seconds
-        at_worst = batches * min(lanes, _WORST_SEARCHES) * self.full_search_seconds
+        # On a long path or ring the sources share nothing, and each costs a whole search.
+        at_worst = count / len(jobs) * self.full_search_seconds
         return self._workers.run(jobs, likely, at_worst)
 
     def _batch_shape(self, count: int) -> tuple[int, int]:
