@@ -1,7 +1,7 @@
 """What things cost, in modelled seconds. Every choice of engine, method and move rests on these.
 
-Work is priced from counts of steps, not read off a clock, and never by the number of threads, so a
-run makes the same choices every time. A wrong price costs time and cannot change an answer. The
+Work is priced from counts of steps, not read off a clock, so a run on the same number of threads
+makes the same choices every time. A wrong price costs time and cannot change an answer. The
 figures fit a recent server core and graphs that outgrow its second-level cache.
 """
 
@@ -76,6 +76,8 @@ def partitioned_level(n: int, arcs: int, sources: int) -> float:
 
 #: One comparison of two landmark profiles.
 COMPARISON = 1.2e-9
+#: One arc of a bidirectional search.
+BALL_ARC = 2e-9
 #: Looking for dominated targets, in single searches.
 DOMINATION_SEARCHES = 5
 

@@ -72,6 +72,9 @@ class Layout:
 
     def restricted(self, vertices: slice | Indices) -> Layout:
         """The subgraph on `vertices`, taken as one component. A slice must be whole components."""
+        is_everything = isinstance(vertices, slice) and vertices == slice(0, self.forward.n)
+        if is_everything and self.starts.size == 2:
+            return self
 
         def cut(lists: Adjacency) -> Adjacency:
             return (

@@ -18,6 +18,8 @@ from extdiam_igraph.runtime.threads import spans
 _STAND_IN_DISTANCE = 2
 #: Comparing profiles takes a pass for each landmark, and about this many to set up and read off.
 _PROFILE_PASSES = 30
+#: A bidirectional search seldom scans fewer arcs than this.
+_LEAST_PAIR_ARCS = 20
 #: A vertex's profile has 16 bits for each landmark.
 _PROFILE_BYTES = 2 * MOST_LANDMARKS
 #: The share of the run's budget that is kept for profiles. They also use whatever else is free.
@@ -46,7 +48,7 @@ class Candidates:
         self.symmetric = part.goal is Goal.DIAMETER and not part.engine.directed
         part.note_extremes()
         # Both start as every vertex. Whole-array passes are far cheaper until they are thinned.
-        everyone = np.arange(part.n)
+        everyone = np.arange(part.n, dtype=np.int32)
         self.sources = everyone if sources is None else sources
         self.targets = everyone if targets is None else targets
         self._searched = np.zeros(part.n, np.bool_)
@@ -197,18 +199,39 @@ class Candidates:
         self.mark_searched(targets)
         self.refresh()
 
-    def prune_few(self, rows: Iterable[Lengths]) -> None:
+    def prune_few(self, rows: Iterable[Lengths], search_seconds: float = 0) -> None:
         """For a diameter with few candidates, try each pair on each landmark and each of `rows`.
 
-        A row from an outer vertex covers the pairs that lie at its own end of the graph.
+        A row from an outer vertex covers the pairs that lie at its own end of the graph. The pairs
+        that are left get bidirectional searches, for at most `search_seconds` together.
         """
-        rows = *rows, *(landmark.outward for landmark in self.landmarks.kept)
-        apart = np.array([row[self.sources] for row in rows])
-        detours = (apart[:, :, None] + apart[:, None, :]).min(axis=0)
-        np.fill_diagonal(detours, 0)
-        still = detours.max(axis=1) > self.part.enough()
+        sources, enough = self.sources, self.part.enough()
+        uncovered = ~np.eye(sources.size, dtype=np.bool_)
+        for row in *rows, *(landmark.outward for landmark in self.landmarks.kept):
+            apart = row[sources]
+            uncovered &= apart[:, None] + apart > enough
         self.spent += 2 * costs.PASS_CALLS
+        if search_seconds:
+            self._search_pairs(uncovered, int(search_seconds / costs.BALL_ARC))
+        still = uncovered.any(axis=1)
         self._keep(still, still)
+
+    def _search_pairs(self, uncovered: Mask, budget: int) -> None:
+        """Unmark those of the `uncovered` pairs of sources that are seen to be close enough."""
+        from extdiam_igraph.methods.bounding.bidirectional import proved_within
+
+        # The sources with most partners come first, so that many pairs share their balls.
+        order = np.argsort(-uncovered.sum(axis=1), kind="stable")
+        rows, columns = np.nonzero(uncovered[order][:, order])
+        firsts, seconds = order[rows[rows < columns]], order[columns[rows < columns]]
+        if not 0 < firsts.size * _LEAST_PAIR_ARCS <= budget:
+            return
+        part, sources = self.part, self.sources
+        proved, arcs = proved_within(
+            part.adjacency, sources[firsts], sources[seconds], int(part.enough()), budget
+        )
+        uncovered[firsts, seconds] = uncovered[seconds, firsts] = ~proved
+        self.spent += arcs * costs.BALL_ARC
 
     def drop_dominated(self) -> None:
         """Drop the targets that another stands for. For hops in an undirected graph."""

@@ -73,17 +73,10 @@ class Moves:
         The outer one is also chosen to be far from the previous outer one, and the central one to
         be near it: such a vertex is the likeliest to close that one's neighbours.
         """
-        part, sources = self._part, self._candidates.sources
         last = self.outer_rows[-1] if self.outer_rows else None
-        among = slice(None) if sources.size == part.n else sources
-        outwardness = part.upper[among] if last is None else last[among] + 2 * part.upper[among]
-        outwardness = outwardness * part.is_open(among)
-        picks = [int(sources[outwardness.argmax()])]
+        picks = [self._outermost(last)]
         if last is not None:
-            inwardness = 2 * part.lower
-            inwardness += last
-            inwardness[[*self._were_landmarks, *picks]] = inwardness.max()
-            picks.append(self._best_connected(np.flatnonzero(inwardness == inwardness.min())))
+            picks.append(self._innermost(last, picks[0]))
         picks = list(dict.fromkeys(picks))
         outer, *inner = self._search_back(picks)
         self.outer_rows.append(outer)
@@ -165,6 +158,28 @@ class Moves:
                 part.charge(sources.size)
                 searched.append(sources)
         return np.concatenate(searched)
+
+    @cached_property
+    def _scores(self) -> Lengths:
+        """Room for a number for each vertex. Fresh memory would cost more than a pass over it."""
+        return np.empty_like(self._part.upper)
+
+    def _outermost(self, last: Lengths | None) -> int:
+        """An open source of high upper bound that lies far along the row `last`."""
+        part, sources = self._part, self._candidates.sources
+        among = slice(None) if sources.size == part.n else sources
+        scores = np.multiply(part.upper[among], 2, out=self._scores[: sources.size])
+        if last is not None:
+            scores += last[among]
+        scores *= part.is_open(among)
+        return int(sources[scores.argmax()])
+
+    def _innermost(self, last: Lengths, other_pick: int) -> int:
+        """A new landmark of low lower bound that lies near the start of the row `last`."""
+        scores = np.multiply(self._part.lower, 2, out=self._scores)
+        scores += last
+        scores[[*self._were_landmarks, other_pick]] = scores.max()
+        return self._best_connected(np.flatnonzero(scores == scores.min()))
 
     def _vertex_on_path(self, end: int, forward: Lengths, backward: Lengths) -> int | None:
         """A vertex on a shortest path to `end`: halfway for a diameter, else a third from `end`."""

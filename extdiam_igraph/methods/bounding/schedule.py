@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from extdiam_igraph.engines import costs
 from extdiam_igraph.graph.arrays import Indices, Mask
 from extdiam_igraph.methods.bounding.candidates import Candidates
@@ -24,6 +26,10 @@ _OPENING_ROUNDS = 2
 _DIAMETER_ROUNDS = 3
 #: For up to this many candidates, the dearer rules cost less than one of those rounds.
 _FEW = 64
+#: In a small world, bidirectional searches settle the pairs of this many as cheaply.
+_FEW_IN_SMALL_WORLD = 256
+#: In a small world, no distance exceeds this many hops for each doubling of the vertices.
+_SMALL_WORLD_HOPS = 3
 #: Batches finish the work once that costs at most this share of the time so far.
 _FINISH_SHARE = 1.0
 #: A move that is not the best may still take this share of the time, in case it has become so.
@@ -127,8 +133,11 @@ class Bounding:
         if not self._engine.directed:
             opening += [self._moves.squeeze] * _OPENING_ROUNDS
         for move in opening:
-            if not self._part.is_open().any():
+            open_count = np.count_nonzero(self._part.is_open())
+            if not open_count:
                 return
+            if self._searches_pairs and open_count <= _FEW_IN_SMALL_WORLD:
+                break
             move()
         candidates.prune()
         yield
@@ -215,13 +224,21 @@ class Bounding:
         wins = best.rate * finishing > (_SINGLES_HANDICAP if shared else 1)
         return best if wins or self.spent < _TRIAL_SHARE * finishing else None
 
+    @property
+    def _searches_pairs(self) -> bool:
+        """Whether this is the diameter in hops of a small world, with an outer vertex searched."""
+        if not (self._may_dominate and self.candidates.symmetric and self._moves.outer_rows):
+            return False
+        return bool(self._part.longest <= _SMALL_WORLD_HOPS * math.log2(self._engine.n))
+
     def _prune_few(self) -> None:
-        candidates = self.candidates
-        if not 0 < candidates.fewest <= _FEW:
-            return
-        if self._may_dominate:
-            candidates.drop_dominated()
-        candidates.prune_few(self._moves.outer_rows)
+        candidates, outer_rows = self.candidates, self._moves.outer_rows
+        if self._searches_pairs and 0 < candidates.fewest <= _FEW_IN_SMALL_WORLD:
+            candidates.prune_few(outer_rows, self._engine.search_seconds)
+        if 0 < candidates.fewest <= _FEW:
+            if self._may_dominate:
+                candidates.drop_dominated()
+            candidates.prune_few(outer_rows)
 
     def _prune_harder(self) -> None:
         """Run the dearer rules once the searches have cost as much, if much is left to do."""
