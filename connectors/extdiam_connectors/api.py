@@ -66,13 +66,14 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
     >>> g.vs["name"], g.get_edgelist()
     (['a', 'b', 'c'], [(0, 1), (1, 2)])
     """
+    project = options.pop("project", None)
     loaded = _load_neo4j(source, options) if _is_neo4j(source) else _load_table(source, options)
     _warn(loaded.warnings)
     stated = (
         None if isinstance(directed, Assumed) else bool(directed) and loaded.graph.is_directed()
     )
     graph = loaded.graph.to_igraph(stated)
-    graph["origin"] = loaded.origin
+    graph["origin"] = loaded.origin if project is None else loaded.origin | {"project": project}
     if loaded.is_target is not None:
         graph.vs["type"] = loaded.is_target.tolist()
     if loaded.weight is not None and options["weight"] != loaded.weight:

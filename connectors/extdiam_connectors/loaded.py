@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from extdiam_igraph import PreparedGraph
+    from extdiam_igraph.connect.building import Side
     from extdiam_igraph.connect.measuring import Settings
 
 
@@ -24,7 +25,14 @@ class LoadedGraph:
     own_ids: Any = None
     #: In a graph with two sides, a NumPy mask of the vertices on the side that edges end at.
     is_target: Any = None
+    #: The side to project onto, if the reader had to find it.
+    side: Side | None = None
 
     def fitted(self, settings: Settings, **changes: Any) -> Settings:
         """`settings` for this graph, whose reader has renamed the weights and filled their gaps."""
+        changes["project"] = self.side or settings.project
+        if self.is_target is not None and settings.project in ("source", "target"):
+            from extdiam_igraph.connect.building import Side
+
+            changes["project"] = Side.of_end(settings.project, self.is_target)
         return replace(settings, weights=self.weight, default_weight=None, ids=False, **changes)

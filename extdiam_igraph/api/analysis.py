@@ -8,7 +8,7 @@ from typing import Any
 from extdiam_igraph import jit
 from extdiam_igraph.engines.choice import is_small
 from extdiam_igraph.graph.inputs.any_graph import as_prepared
-from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph
+from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph, is_igraph
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.measures.eccentricity.result import Result
 from extdiam_igraph.run.settings import Settings, check_choice
@@ -74,6 +74,7 @@ def analyze(
     path: bool = False,
     ids: bool | None = None,
     default_weight: float | None = None,
+    project: Any = None,
 ) -> Result:
     """Bound every vertex's eccentricity until the goal is proved.
 
@@ -111,6 +112,10 @@ def analyze(
         confused, reading a vertex from the result warns.
     default_weight : float, optional
         The weight of the edges that have none. Without it they are refused.
+    project : str, or a boolean for each vertex, optional
+        Measure hops in the projection of a two-sided graph onto this side, without building it:
+        "source", "target", or a vertex attribute that is true on the side. The default is the
+        side that `read_graph` was given under this keyword.
 
     Examples
     --------
@@ -120,6 +125,8 @@ def analyze(
     ([3, 2, 2, 3], 3, True)
     """
     check_choice("goal", goal, _GOALS)
+    if project is None and is_igraph(g) and "origin" in g.attributes():
+        project = g["origin"].get("project") if isinstance(g["origin"], dict) else None
     settings = Settings(
         goal=goal,
         mode=mode,
@@ -136,5 +143,6 @@ def analyze(
         center=center,
         path=path,
         ids=ids,
+        project=project,
     )
     return Result.of(g, settings, progress)

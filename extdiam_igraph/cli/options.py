@@ -102,6 +102,10 @@ class Options:
         default="all",
         choices=COMPONENTS,
     )
+    project: str | None = _flag(
+        "--project SIDE",
+        "Count hops within one side of a two-sided graph: source, target or a Neo4j label.",
+    )
     weight: str | None = _flag(
         "--weight NAME", "The column or relationship property that holds each edge's length."
     )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 from extdiam_igraph.graph.arrays import Indices
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.measures.histogram import Bin
-from extdiam_igraph.measures.wording import Outline, Row
+from extdiam_igraph.measures.wording import Outline, Row, jsonable
 from extdiam_igraph.run.component import request_for
 from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.settings import Settings
@@ -97,6 +97,19 @@ class Measured(ABC):
     def details(self) -> dict[str, Any]:
         """The outline, and what is worth adding for a single graph, such as vertices by name."""
         return self.outline()
+
+    def shown_ids(self) -> list[Any]:
+        """The ids of the few vertices that `details` names."""
+        return []
+
+    def show_as(self, names: Mapping[Any, Any]) -> None:
+        """From now on, `details` calls the vertices with these ids by these names."""
+        vars(self)["_names"] = names  # A result's own fields are frozen.
+
+    def _shown(self, ids: list[Any]) -> list[Any]:
+        """Vertices as `details` gives them."""
+        names = vars(self).get("_names")
+        return [jsonable(names.get(each, each) if names else each) for each in ids]
 
     @abstractmethod
     def summary(self) -> Summary:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 #: The options of a measure that gives each vertex a value.
 BY_VERTEX = frozenset({"output", "plot", "write_property"})
-_BOUNDED = frozenset({"components", "method"})
+_BOUNDED = frozenset({"components", "method", "project"})
 _BOUNDS = "extdiam_igraph.measures.eccentricity.result:Result"
 
 

@@ -24,7 +24,10 @@ def ids_outside(scope: Scope, whole_ids: pa.Array) -> pa.Array:
 
     if scope.kept is None:
         return whole_ids[:0]
-    return whole_ids.take(as_arrow(np.delete(np.arange(scope.whole_count), scope.kept)))
+    # The other side of a projection is in none of its components, and so is not left out.
+    outside = np.ones(scope.whole_count, bool) if scope.side is None else scope.side.members.copy()
+    outside[scope.kept] = False
+    return whole_ids.take(as_arrow(np.flatnonzero(outside)))
 
 
 def with_nulls(values: Lengths, valid: Mask) -> pa.Array:

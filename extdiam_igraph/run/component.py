@@ -55,7 +55,10 @@ def _largest(request: Request, strong: bool) -> Mask:
     )
     with solving(asked, Goal.DIAMETER) as solver:
         if not strong:
-            return np.asarray(solver.by_vertex(solver.components.labels()) == 0)
+            labels, side = solver.by_vertex(solver.components.labels()), request.scope.on_side()
+            if side is None or not side.any():
+                return np.asarray(labels == 0)
+            return np.asarray(labels == labels[side][in_largest(labels[side]).argmax()])
         labels = solver.by_vertex(solver.whole.engine.strong_components())
     return in_largest(labels)
 

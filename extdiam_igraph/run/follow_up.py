@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from extdiam_igraph.engines.base import Components
-from extdiam_igraph.graph.arrays import Mask
+from extdiam_igraph.graph.arrays import Indices, Mask
 from extdiam_igraph.graph.weights import TIE
 from extdiam_igraph.methods.components import settle
 from extdiam_igraph.methods.part import Part
@@ -33,28 +33,35 @@ class FollowUp:
         in_largest = components.labels() == 0
         if self.each_component:
             other = Goal.RADIUS if whole.goal is Goal.DIAMETER else Goal.DIAMETER
-            _also(whole, components, method, other, None)
-            _also(whole, components, method, Goal.ECCENTRICITY, ~in_largest)
+            settle_also(whole, components, method, other, None)
+            settle_also(whole, components, method, Goal.ECCENTRICITY, ~in_largest)
         if self.center:
             _center_if_cheap(whole, in_largest)
 
 
-def _also(
+def settle_also(
     whole: Part, components: Components, method: str, goal: Goal, wanted: Mask | None
-) -> None:
-    """Meet another goal on the same bounds. The extremes seen so far may be other components'."""
+) -> str:
+    """Meet another goal on the same bounds, and return the method that did it.
+
+    The extremes seen so far are forgotten, since they may be other components'.
+    """
     run = replace(whole.run, goal=goal, longest=0, shortest=math.inf)
     try:
         settle(Part(run, whole.engine, whole.lower, whole.upper, wanted), components, method)
     finally:
         whole.run.searches = run.searches
+    return run.method
 
 
 def _center_if_cheap(whole: Part, in_largest: Mask) -> None:
-    """Search from the vertices that may yet be central, if that at most doubles the searches."""
     radius = whole.upper.min(where=in_largest, initial=whole.upper.max())
     may_be = in_largest & (whole.lower <= radius * (1 + 2 * TIE)) & (whole.lower < whole.upper)
-    unsure = np.flatnonzero(may_be)
+    search_if_cheap(whole, np.flatnonzero(may_be), radius)
+
+
+def search_if_cheap(whole: Part, unsure: Indices, radius: float) -> None:
+    """Search from the vertices that may yet be central, if that at most doubles the searches."""
     seconds = whole.engine.batch_seconds(unsure.size, radius) if unsure.size else 0
     if unsure.size <= whole.run.searches or seconds <= _CENTER_SECONDS:
         whole.engine.expect(seconds)

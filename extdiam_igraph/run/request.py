@@ -6,12 +6,13 @@ import math
 import time
 from dataclasses import dataclass
 
-from extdiam_igraph.errors import InputError
+from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.components.subgraph import Scope
 from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
+from extdiam_igraph.graph.two_sided import side_of
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.run.selection import Naming
 from extdiam_igraph.run.settings import PAPER_METHODS, Settings, check_amount, check_mode
@@ -59,7 +60,17 @@ class Request:
         tolerance = min(check_amount("tolerance", settings.tolerance), widest)
         if weights is None or not weights.inexact:
             tolerance = math.floor(tolerance)
-        scope = Scope(settings.component, graph.vcount(), graph.id_reader())
+        side = None
+        if settings.project is not None:
+            if isinstance(graph, PartitionedGraph):
+                raise InputError(
+                    f"{option('project')} needs the edges on one machine, and these are "
+                    "partitioned. Leave it out, and halve the side's eccentricities, rounding down."
+                )
+            side = side_of(g, graph, settings.project)
+            # Eccentricities are halved. A diameter or a radius is always proved.
+            tolerance = 2 * tolerance if settings.goal == "eccentricity" else 0
+        scope = Scope(settings.component, graph.vcount(), graph.id_reader(), side=side)
         return cls(graph, settings, mode, weights, tolerance, scope, naming, listener, started)
 
     @property

@@ -50,6 +50,8 @@ class Settings:
     center: bool = False
     path: bool = False
     ids: bool | None = None
+    #: The side of a two-sided graph whose projection is measured, as `side_of` takes it.
+    project: Any = None
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
@@ -62,6 +64,8 @@ class Settings:
         if self.cluster is not None:
             _check_cluster(self.cluster, self.engine)
         self._normalize("mode", check_mode(self.mode))
+        if self.project is not None:
+            self._check_projection()
         check_amount("tolerance", self.tolerance)  # A result repeats it as it was given.
         self._normalize("seed", check_count("seed", self.seed, 0))
         if self.threads is not None:
@@ -70,6 +74,19 @@ class Settings:
             self._normalize("time_limit", check_amount("time_limit", self.time_limit))
         if self.samples is not None:
             self._normalize("samples", check_count("samples", self.samples, 1))
+
+    def _check_projection(self) -> None:
+        clashes = {
+            option("weights"): self.weights is not None,
+            option("mode", self.mode): self.mode != "all",
+            option("component", self.component): self.component == "largest-strong",
+        }
+        for other, is_given in clashes.items():
+            if is_given:
+                raise InputError(
+                    f"{option('project')} counts hops with direction ignored, so it cannot go "
+                    f"with {other}. Leave one out."
+                )
 
     def _normalize(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

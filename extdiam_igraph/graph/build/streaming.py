@@ -39,7 +39,8 @@ class Purpose:
         directed = settings.mode != "all" or component == "largest-strong"
         in_igraph = settings.engine == "igraph" or is_disabled()
         return cls(
-            hops_only=not (weighted or directed or in_igraph),
+            # A projection checks the ends of every edge, so it needs them as they were given.
+            hops_only=not (weighted or directed or in_igraph) and settings.project is None,
             directed=directed,
             largest=component == "largest",
         )

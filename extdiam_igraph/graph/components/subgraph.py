@@ -12,6 +12,7 @@ from extdiam_igraph.graph.arrays import Indices, Ints, Mask
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.build.streaming import ListedGraph
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
+from extdiam_igraph.graph.two_sided import Side
 from extdiam_igraph.graph.weights import Weights
 
 if TYPE_CHECKING:
@@ -29,6 +30,14 @@ class Scope:
     read_whole_ids: Callable[[], pa.Array]
     #: The rising positions of the vertices kept, or None if all are.
     kept: Ints | None = None
+    #: The side of the caller's graph that is projected onto, if any.
+    side: Side | None = None
+
+    def on_side(self) -> Mask | None:
+        """For each vertex of the part, whether it is on that side."""
+        if self.side is None:
+            return None
+        return self.side.members if self.kept is None else self.side.members[self.kept]
 
     def positions(self, vertices: Any) -> Any:
         """Where the part's `vertices`, an array or a list, are in the caller's graph."""

@@ -38,6 +38,8 @@ def title_lines(details: Outline, name: str) -> Iterator[str]:
     if all(sets.values()):
         yield "; ".join(f"{kind} of {_half_a_line(members)}" for kind, members in sets.items())
     whole = graph_text(details)
+    if "project" in details:
+        whole += f"; projected onto {label(details['project'])}"
     if has_islands:
         totals = _extremes_text(details, goal)
         if effect := _set_by_islands(details, _known_extremes(details, goal)):
@@ -79,6 +81,8 @@ def _answer_rows(details: Outline) -> Iterator[Row]:
     if not details["vertices"]:
         yield details["goal"].capitalize(), "none, as there are no vertices"
         return
+    if "project" in details:
+        yield "Projection", f"onto {label(details['project'])}: a hop is a shared neighbour"
     yield from _component_rows(details)
     for name in _known_extremes(details, details["goal"]):
         text = span(details[f"{name}_bounds"])
@@ -146,7 +150,8 @@ def _method_text(outline: Outline) -> str:
 
 def _run_facts(outline: Outline) -> dict[str, str]:
     subject = "eccentricity" if outline["goal"] == "eccentricity" else "result"
-    return {
+    projected = {"projected onto": outline["project"]} if "project" in outline else {}
+    return projected | {
         subject: "exact" if outline["exact"] else "estimated",
         "by": f"{outline['method']} on {outline['engine']} in {outline['searches']:,} searches",
     }

@@ -15,12 +15,13 @@ from extdiam_igraph.measures.eccentricity import description
 from extdiam_igraph.measures.eccentricity.by_component import (
     ComponentSummary,
 )
+from extdiam_igraph.measures.eccentricity.projection import Projection
 from extdiam_igraph.measures.eccentricity.proved_bounds import ProvedBounds
 from extdiam_igraph.measures.eccentricity.united import own_outlines
 from extdiam_igraph.measures.histogram import BARS, Bin, histogram
 from extdiam_igraph.measures.measured import Column, Measured, Summary
 from extdiam_igraph.measures.side_by_side import own_components
-from extdiam_igraph.measures.wording import SAMPLE_IDS, Outline, jsonable, span
+from extdiam_igraph.measures.wording import SAMPLE_IDS, Outline, span
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.follow_up import FollowUp
 from extdiam_igraph.run.paths import path_in_time
@@ -79,17 +80,18 @@ class Result(ProvedBounds, Measured):
             history.append(now)
             request.listener.bounds(request.graph.vcount(), now)
 
+        center, side = settings.center and settings.goal == "radius", scope.on_side()
+        projection = None if side is None else Projection(side, settings.components, center)
         with solving(request, Goal(settings.goal), report=report) as solver:
-            solver.solve(
-                FollowUp(settings.components, settings.center and settings.goal == "radius")
-            )
-            whole, run, pair = solver.whole, solver.run, solver.proved_pair()
+            solver.solve(projection or FollowUp(settings.components, center))
+            whole, run = solver.whole, solver.run
+            pair = projection.proved_pair(solver) if projection else solver.proved_pair()
             path = path_in_time(solver, *pair) if settings.path and pair else None
             whole.report()
             lower, upper = whole.lower, whole.upper
             if weights is not None and weights.integer_typed:
                 lower, upper = weights.integer_bounds(lower, upper)
-            return cls(
+            result = cls(
                 goal=settings.goal,
                 mode=request.mode,
                 weighted=weights is not None,
@@ -112,10 +114,15 @@ class Result(ProvedBounds, Measured):
                 _inexact=run.inexact,
                 _wants_path=settings.path,
             )
+        return replace(result, **projection.halved(result)) if projection else result
 
     def findings(self) -> dict[str, Any]:
-        largest = self.largest_component
+        largest, side = self.largest_component, self._scope.side
+        projected: dict[str, Any] = {} if side is None else {"project": side.name}
+        if side is not None and self.scope != "all":
+            projected["graph_vertices"] = int(side.members.sum())
         return {
+            **projected,
             "components": self.components,
             **_extremes(self),
             "largest_component": largest and {"vertices": largest.vertices, **_extremes(largest)},
@@ -137,6 +144,14 @@ class Result(ProvedBounds, Measured):
         if self.largest_component is not None:
             details["largest_component"] |= self._members(self.largest_component)
         return details
+
+    def shown_ids(self) -> list[Any]:
+        shown = [*(self._pair or ()), *(self._path or ())]
+        for of in filter(None, (self, self.largest_component)):
+            for members in (of._center, of._periphery):
+                if members is not None:
+                    shown += members[:SAMPLE_IDS].tolist()
+        return self._naming.ids_of(shown)
 
     def summary(self) -> Summary:
         return Summary(
@@ -177,6 +192,8 @@ class Result(ProvedBounds, Measured):
         # Estimates depend on the searches made, and a method that is asked for must be used.
         if settings.tolerance or settings.method not in ("auto", "exhaustive"):
             return False
+        if settings.project is not None:
+            return False
         return not settings.path and settings.component == "all" and "components" not in tables
 
     @classmethod
@@ -216,7 +233,7 @@ class Result(ProvedBounds, Measured):
         }
 
     def _json_ids(self, positions: Iterable[int] | None) -> list[Any] | None:
-        return None if positions is None else list(map(jsonable, self._naming.ids_of(positions)))
+        return None if positions is None else self._shown(self._naming.ids_of(positions))
 
 
 def _extremes(of: Result | ComponentSummary) -> dict[str, Any]:
