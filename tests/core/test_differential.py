@@ -5,7 +5,7 @@ from tests.support.families import FAMILIES
 
 RULES = {
     *("few pairs", "landmark pairs", "stand-ins", "region of sources", "region of targets"),
-    *("separator, directed", "separator, undirected", "topological sweep"),
+    *("separator, directed", "separator, undirected", "topological sweep", "topological sums"),
     *(f"separator, goal {goal}" for goal in ("eccentricity", "diameter", "radius", "center")),
     *(f"separator, cells of {cell}" for cell in ("uint8", "uint16", "float64")),
     *("quotient", "diameter_two_or_three"),

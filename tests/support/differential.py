@@ -20,15 +20,19 @@ from scipy.sparse import csgraph, csr_matrix
 
 import extdiam_igraph as xd
 from extdiam_igraph.engines.compiled.topological import TopologicalSweeper
+from extdiam_igraph.measures.registry import measure
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.paper import chordal, reduction
+from extdiam_igraph.methods.sums import acyclic
+from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime.threads import OutOfTime
 from tests.support.families import FAMILIES, ONE_WAY, WEIGHTS, one_of, stack
 
 #: Float results keep 11 digits, and tie within 1e-9.
 _CLOSE, _TIE = 1e-10, 1e-9
-_CALLS = 10
+#: The calls on each graph, and how many of them, the last, are for sums of distances.
+_CALLS, _SUM_CALLS = 12, 2
 
 _SCHEDULE, _REGIONS = "methods.bounding.schedule", "methods.bounding.regions"
 _EAGER_REGIONS = {
@@ -54,8 +58,22 @@ _BIASES = [
 ]
 
 
+#: The same for sums of distances.
+_SUM_BIASES = [
+    {"runtime.threads.HANDOFF_SECONDS": 0},
+    {"methods.sums.acyclic._FEWEST_BATCHES": 0, "engines.costs.DOWNSTREAM_SUM": 0},
+]
+
+
+def _by_row(rows):
+    """Each source's eccentricity, the others that it reaches, and the sums of d and of 1/d."""
+    finite = np.where(rows < np.inf, rows, 0)
+    inverses = (1 / np.where(rows > 0, rows, np.inf)).sum(axis=1)
+    return finite.max(axis=1), (rows < np.inf).sum(axis=1) - 1, finite.sum(axis=1), inverses
+
+
 class Truth:
-    """The eccentricities of a graph under one mode and one choice of weights."""
+    """The eccentricities and sums of a graph under one mode and one choice of weights."""
 
     def __init__(self, n, edges, mode, weights):
         self.mode, self.weights = mode, weights
@@ -67,7 +85,11 @@ class Truth:
         self._matrix = csr_matrix((lengths[kept], tuple(arcs[kept].T)), (n, n))
         self.inexact = weights is not None and weights.dtype.kind == "f"
         blocks = map(self.distances, np.array_split(np.arange(n), 1 + n // 500))
-        self.values = np.concatenate([b.max(axis=1, where=b < np.inf, initial=0) for b in blocks])
+        self.values, self.reached, self.sums, self.inverses = np.hstack([*map(_by_row, blocks)])
+
+    @property
+    def closeness(self):
+        return self.reached / np.where(self.sums > 0, self.sums, np.nan)
 
     def distances(self, sources):
         return csgraph.dijkstra(self._matrix, indices=sources)
@@ -129,6 +151,24 @@ def _check_measure(rng, graph, truth, options):
         truth.assert_tied(getattr(xd, name)(graph, **arguments), extreme)
 
 
+def _check_sums(rng, graph, truth, options):
+    def assert_close(found, expected):
+        np.testing.assert_allclose(found, expected, rtol=_CLOSE)
+
+    n, has_gaps = truth.sums.size, truth.weights is not None and np.isinf(truth.weights).any()
+    some = one_of(rng, None, None, None, rng.integers(0, n, n // 2).tolist())
+    chosen = slice(None) if some is None else some
+    if rng.random() < 0.25:
+        assert_close(
+            xd.harmonic_centrality(graph, some, **options), truth.inverses[chosen] / (n - 1)
+        )
+    elif has_gaps:  # The function follows igraph across edges of infinite weight.
+        found = measure(graph, Settings(goal="closeness", **options))
+        assert_close(found.values["closeness"], truth.closeness)
+    else:
+        assert_close(xd.closeness(graph, some, **options), truth.closeness[chosen])
+
+
 def _draw_graph(rng, family, largest):
     edges = stack(family(rng, int(250 * (largest / 250) ** rng.random() ** 2)))
     n = int(edges.max()) + one_of(rng, 1, 1, 1, 3)
@@ -142,6 +182,10 @@ def _draw_graph(rng, family, largest):
     return igraph.Graph(n, edges.tolist(), directed=directed), edges
 
 
+def _some_of(rng, groups, share):
+    return {k: v for group in groups if rng.random() < share for k, v in group.items()}
+
+
 def check_graph(seed, index, largest):
     """Make several random calls on one graph. The families take turns."""
     rng, family = np.random.default_rng([seed, index]), FAMILIES[index % len(FAMILIES)]
@@ -153,7 +197,7 @@ def check_graph(seed, index, largest):
     papers = ["extremity", "dominating-target"]
     papers += ["chordal"] * 6 * g.as_undirected().simplify().is_chordal()
 
-    for _ in range(_CALLS):
+    for turn in range(_CALLS):
         kind = one_of(rng, *truths)
         truth, methods = truths[kind], ["auto"] * 7 + ["bounds"]
         options = {
@@ -163,9 +207,11 @@ def check_graph(seed, index, largest):
             "threads": one_of(rng, 1, 2, 3),
             "weights": truth.weights,
         }
-        share = one_of(rng, 0, 0.4, 0.4)
-        biases = {k: v for group in _BIASES if rng.random() < share for k, v in group.items()}
-        check = one_of(rng, _check_analyze, _check_analyze, _check_measure)
+        if turn < _CALLS - _SUM_CALLS:
+            biases = _some_of(rng, _BIASES, one_of(rng, 0, 0.4, 0.4))
+            check = one_of(rng, _check_analyze, _check_analyze, _check_measure)
+        else:
+            biases, check, options["method"] = _some_of(rng, _SUM_BIASES, 0.7), _check_sums, "auto"
         try:
             with ExitStack() as changes, warnings.catch_warnings():
                 warnings.simplefilter("error")
@@ -210,6 +256,7 @@ _OBSERVERS = [
     (Candidates, "prune_few", _pruning("few pairs")),
     (Candidates, "drop_dominated", _pruning("stand-ins")),
     (TopologicalSweeper, "eccentricities", _calling("topological sweep")),
+    (acyclic, "Sweeps", _calling("topological sums")),
     (reduction, "modules_of", _calling("quotient")),
     (chordal, "diameter_two_or_three", _calling("diameter_two_or_three")),
     (chordal, "diameter_four_or_more", _calling("diameter_four_or_more")),
