@@ -87,8 +87,8 @@ def test_a_file_is_written_and_replaced(extdiam, name):
     for _ in range(2):
         status, (found,), _ = extdiam("eccentricity", "edges é.csv", "-o", Path(name).absolute())
         assert (status, found["diameter"], found["center"]["ids"]) == (0, 2, ["東京"])
-    written = read_graph(name, source_column="id", target_column="id")
-    assert written.vs["name"] == ["Łódź", "東京", "b"]
+    written = read_graph("edges é.csv", nodes=name)
+    assert written.vs["name"] == ["Łódź", "東京", "b"]  # A misspelt id would be a fourth vertex.
     assert sorted(os.listdir()) == sorted(["edges é.csv", name])
 
 
