@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from extdiam_igraph.run.settings import Settings, check_count
 if TYPE_CHECKING:
     import pyarrow as pa
     from matplotlib.figure import Figure
+    from typing_extensions import Self
 
 _EFFECTIVE_SHARE = Fraction(9, 10)
 #: In an outline hops have a bin each, and weighted distances share about this many.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from extdiam_igraph.run.settings import Settings
 
 if TYPE_CHECKING:
     import pyarrow as pa
+    from typing_extensions import Self
 
 
 def harmonic_of(found: DistanceSums, weights: Weights | None, others: int | Indices) -> Floats:

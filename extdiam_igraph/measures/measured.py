@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from extdiam_igraph.graph.arrays import Indices
 from extdiam_igraph.graph.inputs.foreign import GraphLike
@@ -19,6 +19,7 @@ from extdiam_igraph.runtime.progress_bar import listener_for
 if TYPE_CHECKING:
     import pyarrow as pa
     from matplotlib.figure import Figure
+    from typing_extensions import Self
 
 
 class Summary(NamedTuple):

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -34,6 +34,7 @@ from extdiam_igraph.run.settings import Settings
 if TYPE_CHECKING:
     import pyarrow as pa
     from matplotlib.figure import Figure
+    from typing_extensions import Self
 
 
 @dataclass(frozen=True, eq=False, repr=False)

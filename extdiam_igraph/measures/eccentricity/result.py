@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -33,6 +33,7 @@ from extdiam_igraph.runtime.progress import Progress
 if TYPE_CHECKING:
     import pyarrow as pa
     from matplotlib.figure import Figure
+    from typing_extensions import Self
 
 
 @dataclass(frozen=True, eq=False, repr=False)
