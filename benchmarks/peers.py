@@ -53,6 +53,15 @@ def ours_from_igraph(graph: Graph) -> Callable[[], Any]:
     return lambda: ("", xd.diameter(g))
 
 
+def ours_from_weighted_igraph(graph: Graph) -> Callable[[], Any]:
+    """Every edge weighs a half, so the answer is known, and the weights take the floats' way."""
+    import extdiam_igraph as xd
+
+    g = harness.to_igraph(graph)
+    g.es["weight"] = [0.5] * g.ecount()
+    return lambda: ("", 2 * xd.diameter(g, weights="weight"))
+
+
 def networkit(graph: Graph) -> Callable[[], Any]:
     import networkit as nk
 
@@ -92,6 +101,11 @@ def _job(name: str, goal: str, from_igraph: bool = False) -> Job:
     return Job(setup, lambda answer: np.array_equal(answer[1], expected))
 
 
+def _weighted_job(name: str) -> Job:
+    graph, known = largest_component(name)
+    return Job(partial(ours_from_weighted_igraph, graph), lambda answer: answer[1] == known.max())
+
+
 def jobs() -> Jobs:
     """Our side of each race on the real graphs."""
     names = REAL if harness.REAL_GRAPHS.is_dir() else []
@@ -100,7 +114,10 @@ def jobs() -> Jobs:
         "igraph.Graph diameter": partial(_job, goal="diameter", from_igraph=True),
         "prepared eccentricity": partial(_job, goal="eccentricity"),
     }
-    return {f"{kind}: {name}": partial(job, name) for kind, job in kinds.items() for name in names}
+    found = {f"{kind}: {name}": partial(job, name) for kind, job in kinds.items() for name in names}
+    for name in {"email-Enron", "road-NY"}.intersection(names):
+        found[f"igraph.Graph with weights: {name}"] = partial(_weighted_job, name)
+    return found
 
 
 def beside_networkit(graph: Graph, known: Any, cap: float) -> tuple[Timing, Timing]:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Mask, Offsets
+from extdiam_igraph.graph.build import direct
 from extdiam_igraph.graph.build.grouping import (
     NO_WEIGHTS,
     Csr,
@@ -54,7 +55,10 @@ class Adjacency:
         """
         tails, heads = (np.ascontiguousarray(ends, np.int32) for ends in (tails, heads))
         given = NO_WEIGHTS if weights is None else np.ascontiguousarray(weights)
-        lists = group_by_tail(n, tails, heads, given, symmetric=symmetric, consume=consume)
+        if tails.size * (2 if symmetric else 1) < direct.DIRECT_ARCS:
+            lists = direct.group_directly(n, tails, heads, given, symmetric=symmetric)
+        else:
+            lists = group_by_tail(n, tails, heads, given, symmetric=symmetric, consume=consume)
         return cls(lists.offsets, lists.neighbors, None if weights is None else lists.weights)
 
     @property

@@ -25,6 +25,8 @@ SIGNIFICANT_DIGITS = 11
 EXACT_BELOW = 2.0**53
 #: Below this, the power of ten that would round a length is too large for a float.
 _LEAST_ROUNDED = 1e-297
+#: All that a float holds. Looking one up is several times as fast as computing it.
+_POWERS_OF_TEN = 10.0 ** np.arange(309.0)
 #: For igraph, weights are doubled until their total has this many bits, short of a float's 1024.
 _TOTAL_BITS = 1000
 #: Adding 1 does not change a float of more than this many bits.
@@ -96,9 +98,9 @@ def rounded(lengths: Floats) -> Floats:
     """`lengths` to `SIGNIFICANT_DIGITS` digits."""
     roundable = (lengths >= _LEAST_ROUNDED) & (lengths < np.inf)
     exponent = np.floor(np.log10(lengths, where=roundable, out=np.zeros(lengths.shape)))
-    shift = SIGNIFICANT_DIGITS - 1 - exponent
+    shift = SIGNIFICANT_DIGITS - 1 - exponent.clip(max=_POWERS_OF_TEN.size).astype(np.intp)
     # Positive powers of ten are exact floats and negative ones are not: hence two factors.
-    up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)
+    up, down = _POWERS_OF_TEN.take(shift, mode="clip"), _POWERS_OF_TEN.take(-shift, mode="clip")
     return np.where(roundable, (lengths * up / down).round() * down / up, lengths)
 
 

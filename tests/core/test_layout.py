@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.build import grouping, layout
+from extdiam_igraph.graph.build import direct, grouping, layout
 from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.runtime import pages
 from extdiam_igraph.runtime.threads import limited_to
@@ -16,6 +16,7 @@ def small_tasks(monkeypatch):
     sizes = {"TASK_ARCS": 200, "_BUCKET_ARCS": 50, "_LEAST_SLAB": 100, "_AMPLE_SLAB": 300}
     for name, value in sizes.items():
         monkeypatch.setattr(grouping, name, value)
+    monkeypatch.setattr(direct, "DIRECT_ARCS", 0)
 
 
 def lists_of(adjacency):
@@ -30,7 +31,7 @@ def lists_of(adjacency):
 @pytest.mark.parametrize("n", [1, 2, 9, 700, 2**22 + 1])
 @pytest.mark.parametrize("symmetric", [True, False])
 @pytest.mark.parametrize("weighted", [True, False])
-def test_lists_keep_the_order_of_the_edges(n, symmetric, weighted):
+def test_lists_keep_the_order_of_the_edges(monkeypatch, n, symmetric, weighted):
     rng = np.random.default_rng(n)
     used = np.append(rng.integers(0, n, 300), [0, n - 1])
     tails, heads = used[(used.size * rng.random((2, 3000)) ** 3).astype(int) - 2]
@@ -40,7 +41,8 @@ def test_lists_keep_the_order_of_the_edges(n, symmetric, weighted):
         for tail, head in [ends, ends[::-1]][: (1 + symmetric) * (ends[0] != ends[1])]:
             known = expected.setdefault(tail, {})
             known[head] = min(known.get(head, 1), weights[edge]) if weighted else None
-    for threads in 1, 2:
+    for threads, direct_arcs in (1, 0), (2, 0), (1, 10**6):
+        monkeypatch.setattr(direct, "DIRECT_ARCS", direct_arcs)
         with limited_to(threads):
             built = Adjacency.from_edges(n, tails, heads, weights, symmetric=symmetric)
         assert lists_of(built) == {tail: list(known.items()) for tail, known in expected.items()}

@@ -15,7 +15,7 @@ import extdiam_igraph as xd
 from extdiam_connectors.edges import load_table, scan
 from extdiam_connectors.formats import parquet
 from extdiam_connectors.storage import pipes
-from extdiam_igraph.graph.build import layout, streaming
+from extdiam_igraph.graph.build import direct, layout, streaming
 from extdiam_igraph.graph.build.streaming import ListedGraph, Purpose
 from extdiam_igraph.graph.numbering import stream
 from extdiam_igraph.run.settings import Settings
@@ -33,6 +33,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(stream, "FEW", 10)
     monkeypatch.setattr(streaming, "LISTED_EDGES", 0)
     monkeypatch.setattr(layout, "LAZY_ARCS", 0)
+    monkeypatch.setattr(direct, "DIRECT_ARCS", 0)
 
 
 def at_each_step(function):

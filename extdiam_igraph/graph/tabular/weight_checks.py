@@ -80,7 +80,8 @@ def _numbers(given: Any, place: Place, booleans: bool) -> tuple[NDArray[Any], An
         if _is_masked(given):
             return np.ma.filled(given, 0), np.ma.getmaskarray(given)
         return np.asarray(given), None
-    values = np.ma.array(given).tolist() if _is_masked(given) else list(given)
+    values = np.ma.array(given).tolist() if _is_masked(given) else given
+    values = values if type(values) is list else list(values)
     kinds = set(map(type, values))
     absent = {kind for kind in kinds if kind.__name__ in ("NoneType", "NAType")}
     if unfit := {kind for kind in kinds - absent if not _is_number(kind, booleans)}:
@@ -108,14 +109,14 @@ def _is_number(kind: type, booleans: bool) -> bool:
 def _integers(values: list[Any]) -> NDArray[Any]:
     """Those past 64 bits are clipped. No distance that long is reported."""
     try:
-        return np.array(values, np.int64)
+        return np.fromiter(values, np.int64, len(values))
     except OverflowError:
         return np.array([max(_INT64.min, min(int(value), _INT64.max)) for value in values])
 
 
 def _floats(values: list[Any]) -> NDArray[Any]:
     try:
-        return np.array(values, np.float64)
+        return np.fromiter(values, np.float64, len(values))
     except OverflowError:
         raise InputError(TOO_LARGE) from None
 
