@@ -48,10 +48,12 @@ def prepare(
     graph = as_prepared(
         g, nodes=nodes, source_column=source_column, target_column=target_column, lasting=True
     )
+    graph.is_for_many_calls = True
     if is_small(graph.vcount(), graph.ecount()) or jit.is_disabled():
         graph.native = build_igraph(graph.vcount(), *graph.ends, graph.is_directed())
     else:
         graph.layout("all", None)
+        graph.localize()
     return graph
 
 

@@ -139,6 +139,10 @@ class Engine(ABC):
         `farthest[v]` is raised to the greatest distance between a source and `v`.
         """
 
+    def row_along_arcs(self, source: int, *, backward: bool = False) -> Lengths:
+        """`distances` for tracing paths: each is a neighbour's plus its arc, to the last bit."""
+        return self.distances([source], backward=backward)[0]
+
     def table(self, sources: Indices, vertices: Indices, *, backward: bool = False) -> Lengths:
         """The distances from (or to) the distinct `sources`, a row for each of `vertices`.
 

@@ -37,6 +37,8 @@ HOP_STEP = {1: 1.6e-9, 64: 2.0e-9, 512: 2.2e-9}
 WEIGHTED_STEP, WEIGHTED_BATCH_STEPS, HEAP_STEPS = 4e-9, 2, 4
 #: A weighted batch of neighbouring sources, in single searches.
 WEIGHTED_BATCH_SEARCHES = 4
+#: The share of single searches from every vertex that batches are likely to cost.
+BATCHED_SHARE = 0.25
 #: To copy one distance out of a batch.
 TABLE_CELL = 0.5e-9
 #: One pass of a batch over the graph, in single searches.
@@ -59,6 +61,35 @@ RENUMBER_ARC, RENUMBER_VERTEX, RENUMBER_GAIN = 10e-9, 100e-9, 0.25
 def searches_worth_renumbering(n: int, arcs: int) -> float:
     """The searching of which a renumbering saves what it costs."""
     return (arcs * RENUMBER_ARC + n * RENUMBER_VERTEX) / RENUMBER_GAIN
+
+
+# Shrunk and dense graphs
+
+#: To shrink a weighted graph, in single searches.
+SHRINKING_SEARCHES = 4
+#: A run that may need only a few searches spends this many times that price before it shrinks.
+SHRINKING_PATIENCE = 4
+#: Filling in this many folded vertices and links costs a step of a search.
+_FILLED_PER_STEP = 8
+#: Filling in the rows of a batch and reading them, in fillings of a single search.
+BATCH_FILLINGS = 16
+#: Fewer sources than this are searched one by one in a folded graph.
+FEWEST_FOLDED_BATCH = 8
+#: One add and minimum of the all-pairs kernel.
+_ALL_PAIRS_CELL = 0.08e-9
+
+
+def search_steps(n: int, arcs: int) -> int:
+    """Of a search that scans every arc."""
+    return arcs + 2 * n
+
+
+def filling_steps(n: int, links: int) -> int:
+    return (n + links) // _FILLED_PER_STEP
+
+
+def all_pairs(n: int) -> float:
+    return n * CALL + _ALL_PAIRS_CELL * n**3
 
 
 # Partitioned edges

@@ -47,6 +47,8 @@ class PreparedGraph:
     _directed: bool
     #: Whether it is directed only because its input did not say.
     direction_is_assumed = False
+    #: Whether it came from `prepare`, so that work which later calls gain from is worth doing.
+    is_for_many_calls = False
     #: The ids as they were given: a list, an Arrow column, or None for the positions.
     labels: Any
     _id_type: object

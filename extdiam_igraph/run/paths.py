@@ -15,7 +15,7 @@ def shortest_path(solver: Solver, source: int, target: int) -> list[int]:
     if hasattr(engine, "path"):
         return list(engine.origin[engine.path(start, end)].tolist())
     with solver.on_this_engine():
-        adjacency, (row,) = engine.adjacency, engine.distances([start])
+        adjacency, row = engine.adjacency, engine.row_along_arcs(start)
     weights = np.empty(0) if adjacency.weights is None else adjacency.weights
     parents, queue = np.full(engine.n, -1, np.int32), np.empty(engine.n, np.int32)
     size = _trace(adjacency.offsets, adjacency.neighbors, weights, row, start, end, parents, queue)

@@ -16,6 +16,7 @@ from extdiam_igraph.engines.choice import Allowance, Outgrown, igraph_allowance
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Lengths
+from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.graph.weights import ROUNDING_NOISE, SIGNIFICANT_DIGITS, TIE
 from extdiam_igraph.methods.components import settle
@@ -157,6 +158,8 @@ class Solver:
         searches_many = outgrown or (self.run.goal is Goal.ECCENTRICITY and self._wanted is None)
         lazy = not searches_many or request.settings.time_limit is not None
         layout = request.graph.layout(request.mode, request.weights, lazy=lazy)
+        if request.weights is not None:
+            return self._weighted(layout, searches_many)
         if not layout.is_local:
             # The seconds of searching after which renumbering for the cache would have paid.
             patience = costs.searches_worth_renumbering(layout.forward.n, layout.forward.arcs)
@@ -167,6 +170,17 @@ class Solver:
                 layout, patience = request.graph.layout(request.mode, None), math.inf
             self._allowance = Allowance(patience)
         return CompiledEngine(layout, self.run.workers, request.settings.cluster, self._allowance)
+
+    def _weighted(self, layout: Layout, searches_many: bool) -> Engine:
+        """A graph from `prepare` is shrunk at once, for the calls to come."""
+        from extdiam_igraph.engines.compiled.weighted_engine import WeightedEngine
+
+        settings, patience = self._request.settings, costs.SHRINKING_PATIENCE
+        if self._request.graph.is_for_many_calls and settings.time_limit is None:
+            patience = 0
+        elif searches_many:
+            patience = 1
+        return WeightedEngine(layout, self.run.workers, settings.cluster, patience)
 
     def _start_on(self, engine: Engine) -> None:
         """Begin with the bounds that the sizes of the components give."""

@@ -28,7 +28,7 @@ def alike_together(engine: Engine, sources: Indices) -> Indices:
     if engine.lanes == 1 or sources.size < _FEWEST_BATCHES * engine.lanes:
         return sources
     hub = int(engine.degrees.argmax())
-    (row,) = engine.distances([hub], backward=True)
+    row = engine.row_along_arcs(hub, backward=True)
     if engine.weighted:
         return np.asarray(
             sources[_places_in_tree(engine, hub, row)[sources].argsort(kind="stable")]

@@ -42,7 +42,7 @@ def check_every_way(searcher, table, sources):
         rows = np.where(batch.rows < batch.unreached, batch.rows.astype(float), -1)
         assert np.array_equal(rows[:, : expected.shape[1]], expected)
         assert sorted(batch.touched) == np.flatnonzero(expected.max(axis=1) >= 0).tolist()
-    lists = searcher._graph[:2]
+    lists = searcher.graph[:2]
     order, _ = Gatherer(HopGraph(*lists, *lists), both_ways=False).in_batches(sources, 32)
     assert sorted(order) == list(range(sources.size))
 
@@ -64,7 +64,7 @@ def test_searches_that_do_not_pay_are_handed_on(monkeypatch):
     arcs = np.random.default_rng(0).permutation(n)[np.c_[tails, heads]]
     g = igraph.Graph(n, arcs.tolist(), directed=True)
     searcher, table = searcher_and_table(g, ((heads - tails) ** 1.5).tolist())
-    searcher._graph = searcher._graph._replace(window=math.inf)
+    searcher.graph = searcher.graph._replace(window=math.inf)
     for name in "_on_a_heap", "_row_by_row":
         way = getattr(searcher, name)
         monkeypatch.setattr(searcher, name, lambda *a, w=way: handed.append(w.__name__) or w(*a))

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -24,7 +24,11 @@ from extdiam_igraph.engines.compiled.simd.distance_rows import LANES
 from extdiam_igraph.engines.compiled.tallying import staggered, tally_share
 from extdiam_igraph.engines.compiled.triangle import tighten_by_hops, tighten_by_weights
 from extdiam_igraph.engines.compiled.weights.weighted_batches import copy_rows
-from extdiam_igraph.engines.compiled.weights.weighted_searchers import BATCH_BYTES, WeightSearcher
+from extdiam_igraph.engines.compiled.weights.weighted_searchers import (
+    BATCH_BYTES,
+    RowSearcher,
+    WeightSearcher,
+)
 from extdiam_igraph.engines.tally import Counting, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
@@ -47,6 +51,9 @@ _LIST_BYTES = 22
 _NARROW_BYTES = 2 * NARROW_LANES // 8 + _LIST_BYTES
 _WIDE_BYTES = 2 * WIDE_LANES // 8 + _LIST_BYTES
 
+#: Makes a thread's searcher, given whether it goes backward, and the stop flag.
+NewSearcher: TypeAlias = Callable[[bool, Indices], Any]
+
 
 class CompiledEngine(Engine):
     name = "compiled"
@@ -63,13 +70,20 @@ class CompiledEngine(Engine):
         self._shared: dict[bool, SharedSearch] = {}
         self._layout, self._workers, self._cluster = layout, workers, cluster
         self._searchers: dict[tuple[int, bool, bool], Any] = {}
+        self._new_searcher: NewSearcher = partial(_plain_searcher, layout)
+        self._remote: Callable[[list[Any]], list[Any]] | None = None
         #: The sources still to be searched without batching, after a batch that did not pay.
         self._one_by_one = 0
         self.n, self.arcs, self.origin = layout.forward.n, layout.forward.arcs, layout.origin
         self.directed = layout.backward is not layout.forward
         self.weighted = layout.forward.weights is not None
-        self.full_search_seconds = self._seconds(self.arcs + 2 * self.n, 1) + costs.CALL
+        self.full_search_seconds = (
+            self._seconds(costs.search_steps(self.n, self.arcs), 1) + costs.CALL
+        )
         self.search_seconds = self.full_search_seconds
+        #: What a search that reaches everything costs, and a weighted batch in such searches.
+        self._lone_search_seconds = self.full_search_seconds
+        self._batch_searches: float = costs.WEIGHTED_BATCH_SEARCHES
         self.lanes = LANES if self.weighted else WIDE_LANES
         self._batch = batch = _WEIGHTED_ROUND if self.weighted else WIDE_LANES
         if cluster is not None:
@@ -86,7 +100,7 @@ class CompiledEngine(Engine):
         return self._layout.forward
 
     def distances(self, sources: Sequence[int], *, backward: bool = False) -> list[Lengths]:
-        self.expect(0)
+        self._before_searches()
         rows: list[Lengths] = []
         while len(rows) < len(sources):
             for row, steps in self._next_rows(sources[len(rows) :], backward):
@@ -98,7 +112,7 @@ class CompiledEngine(Engine):
     def eccentricities(
         self, sources: Indices, *, backward: bool = False, farthest: Lengths | None = None
     ) -> Lengths:
-        self.expect(0)
+        self._before_searches()
         if farthest is None:
             farthest = np.zeros(self.n, np.float64 if self.weighted else np.int32)
         lanes, slots = self._batch_shape(sources.size)
@@ -128,11 +142,12 @@ class CompiledEngine(Engine):
         return reach if order is None else in_original_order(reach, order)
 
     def table(self, sources: Indices, vertices: Indices, *, backward: bool = False) -> Lengths:
+        self._before_searches()
         if sources.size < _FEWEST_IN_BATCH or not self._slots(LANES):
             return super().table(sources, vertices, backward=backward)
         table = np.empty((vertices.size, sources.size), np.float64 if self.weighted else np.int32)
 
-        def fill(searcher: WeightSearcher, columns: Indices) -> int:
+        def fill(searcher: RowSearcher, columns: Indices) -> int:
             steps = 0
             for first, batch in zip(
                 columns[::LANES], searcher.batches(sources[columns]), strict=False
@@ -151,6 +166,7 @@ class CompiledEngine(Engine):
         return table
 
     def tally(self, sources: Indices, leaves: Indices, how: Counting) -> Tally:
+        self._before_searches()
         lanes, slots = self._batch_shape(sources.size)
         delays = np.zeros(sources.size, np.int32)
         if lanes > 1 and not self.weighted:
@@ -188,7 +204,7 @@ class CompiledEngine(Engine):
         if lanes == 1:
             return count * self.search_seconds
         if self.weighted:
-            return math.ceil(count / lanes) * costs.WEIGHTED_BATCH_SEARCHES * self.search_seconds
+            return math.ceil(count / lanes) * self._batch_searches * self.search_seconds
         # A vertex is handled once for each distinct distance that it has from the sources.
         passes = min(count, lanes, width + 1) * costs.HOP_PASS_SEARCHES[lanes]
         return math.ceil(count / lanes) * passes * self.search_seconds
@@ -204,6 +220,9 @@ class CompiledEngine(Engine):
 
     def strong_components(self) -> Ints:
         return strong_components(self.adjacency)
+
+    def _before_searches(self) -> None:
+        self.expect(0)
 
     def _next_rows(self, sources: Sequence[int], backward: bool) -> list[tuple[Lengths, int]]:
         """The distances and steps of the first few `sources`: on a thread each, or one on all.
@@ -230,7 +249,7 @@ class CompiledEngine(Engine):
         seconds = self._seconds(steps, lanes) + costs.CALL
         self.spent += seconds
         self._one_by_one -= count
-        if lanes > 1 and seconds > count * self.full_search_seconds:
+        if lanes > 1 and seconds > count * self._lone_search_seconds:
             self._one_by_one = _ONE_BY_ONE_FACTOR * count
 
     def _run_shares(self, jobs: Sequence[Callable[[], Any]], count: int, lanes: int) -> list[Any]:
@@ -281,33 +300,35 @@ class CompiledEngine(Engine):
         return self._batch_memory[lanes].slots
 
     def _searcher(self, slot: int, backward: bool, with_rows: bool = False) -> Any:
-        """The searcher of a thread. Only a `WeightSearcher` gives batches with their rows."""
+        """The searcher of a thread. Only a `RowSearcher` gives batches with their rows."""
         key = slot, backward and self.directed, with_rows or self.weighted
         if key not in self._searchers:
-            stop = self._workers.stop
-            self._searchers[key] = _new_searcher(self._layout, backward, stop, with_rows)
+            new = self._new_searcher
+            if with_rows and not self.weighted:
+                new = partial(_plain_searcher, self._layout, with_rows=True)
+            self._searchers[key] = new(backward, self._workers.stop)
         return self._searchers[key]
 
-    @cached_property
-    def _run_remotely(self) -> Callable[[list[Any]], list[Any]]:
+    def _run_remotely(self, tasks: list[Any]) -> list[Any]:
         assert self._cluster is not None
-        return self._cluster.bind(_RemoteGraph(self._layout))
+        self._remote = self._remote or self._cluster.bind(_RemoteGraph(self._new_searcher))
+        return self._remote(tasks)
 
 
 @dataclass(frozen=True)
 class _RemoteGraph:
     """The graph as a cluster receives it. A task is a direction, and work for a searcher."""
 
-    layout: Layout
+    new_searcher: NewSearcher
 
     def __call__(self, task: tuple[bool, Callable[[Any], Any]]) -> Any:
         backward, work = task
-        return work(_new_searcher(self.layout, backward, np.zeros(1, np.uint8)))
+        return work(self.new_searcher(backward, np.zeros(1, np.uint8)))
 
 
-def _new_searcher(
+def _plain_searcher(
     layout: Layout, backward: bool, stop: Indices, with_rows: bool = False
-) -> HopSearcher | WeightSearcher:
+) -> HopSearcher | RowSearcher:
     along, against = layout.forward, layout.backward
     if backward:
         along, against = against, along
@@ -317,13 +338,13 @@ def _new_searcher(
 
 
 def _search_afresh(
-    sources: Indices, lanes: int, n: int, kind: Any, searcher: HopSearcher | WeightSearcher
+    sources: Indices, lanes: int, n: int, kind: Any, searcher: HopSearcher | RowSearcher
 ) -> tuple[Lengths, Lengths, int]:
     return _search_into(searcher, sources, lanes, np.zeros(n, kind), 0)
 
 
 def _search_into(
-    searcher: HopSearcher | WeightSearcher,
+    searcher: HopSearcher | RowSearcher,
     sources: Indices,
     lanes: int,
     farthest: Lengths,

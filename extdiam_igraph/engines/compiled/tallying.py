@@ -6,7 +6,7 @@ import numpy as np
 
 from extdiam_igraph.engines.compiled.hops.searchers import HopSearcher
 from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals, add_rows, bin_rows
-from extdiam_igraph.engines.compiled.weights.weighted_searchers import BatchRows, WeightSearcher
+from extdiam_igraph.engines.compiled.weights.weighted_searchers import BatchRows, RowSearcher
 from extdiam_igraph.engines.tally import EMPTY, Counting, Histogram, Tally
 from extdiam_igraph.graph.arrays import Indices
 
@@ -29,10 +29,10 @@ def tally_share(
     delays: Indices,
     lanes: int,
     how: Counting,
-    searcher: HopSearcher | WeightSearcher,
+    searcher: HopSearcher | RowSearcher,
 ) -> tuple[Tally, int]:
     """Search in batches of `lanes`. Also return the steps taken."""
-    if isinstance(searcher, WeightSearcher):
+    if not isinstance(searcher, HopSearcher):
         return _by_weights(searcher, sources, lanes, how)
     counts, steps = searcher.count(sources, leaves, delays, lanes, how.inverse)
     histogram = Histogram.of_hops(counts.levels)
@@ -43,7 +43,7 @@ def tally_share(
 
 
 def _by_weights(
-    searcher: WeightSearcher, sources: Indices, lanes: int, how: Counting
+    searcher: RowSearcher, sources: Indices, lanes: int, how: Counting
 ) -> tuple[Tally, int]:
     """The kernels count each source's distance to itself, which is taken off again."""
     reached, sums = np.full(sources.size, -1, np.int64), np.zeros(sources.size)
@@ -65,7 +65,7 @@ def _by_weights(
     return Tally(sources, reached, sums, histogram), steps
 
 
-def _one_by_one(searcher: WeightSearcher, sources: Indices) -> Iterator[BatchRows]:
+def _one_by_one(searcher: RowSearcher, sources: Indices) -> Iterator[BatchRows]:
     for source in sources:
         row, steps = searcher.distances(int(source))
         if row[source] < 0:  # The search was stopped.

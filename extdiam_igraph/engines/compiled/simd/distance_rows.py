@@ -26,6 +26,11 @@ def _row_of(rows: Any) -> Any:
     return vector_type(str(rows.dtype), LANES)
 
 
+def _plus(builder: Any, distances: Any, weight: Any) -> Any:
+    add = builder.fadd if is_float(distances) else builder.add
+    return add(distances, splat(builder, weight, LANES))
+
+
 @intrinsic
 def load_row(_: Any, rows: Any, row: Any) -> Any:
     """`rows[row]`."""
@@ -47,15 +52,35 @@ def store_row(_: Any, rows: Any, row: Any, distances: Any) -> Any:
 
 
 @intrinsic
+def filled_like(_: Any, distances: Any, number: Any) -> Any:
+    """A row of the same kind, with `number` in every lane."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return splat(builder, values[1], LANES)
+
+    return distances(distances, distances.dtype), emit
+
+
+@intrinsic
 def relax_row(_: Any, rows: Any, row: Any, distances: Any, weight: Any) -> Any:
     """Lower `rows[row]` to `distances + weight`, and say whether that changed it."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        add = builder.fadd if is_float(values[2]) else builder.add
-        through = add(values[2], splat(builder, values[3], LANES))
+        through = _plus(builder, values[2], values[3])
         return lower_to(builder, address(context, builder, rows, values[:2], LANES), through)
 
     return types.boolean(rows, types.intp, _row_of(rows), rows.dtype), emit
+
+
+@intrinsic
+def shorter_via(_: Any, known: Any, distances: Any, weight: Any) -> Any:
+    """The lesser of `known` and `distances + weight`."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        through = _plus(builder, values[1], values[2])
+        return builder.select(less(builder, through, values[0]), through, values[0])
+
+    return known(known, known, known.dtype), emit
 
 
 @intrinsic

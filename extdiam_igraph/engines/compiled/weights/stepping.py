@@ -148,6 +148,28 @@ def delta_step(
 
     Source `i` fills column `i` of `rows`, which must hold nothing but "unreached" on entry.
     """
+    starts = 0
+    for lane in range(sources.size):
+        starts = add_start(signed(sources[lane]), 0.0, starts, scratch)
+        if rows is not None:
+            rows[sources[lane], lane] = 0
+    return step_from_starts(graph, starts, rows, scratch, stop)
+
+
+@compiled
+def add_start(vertex: int, key: float, starts: int, scratch: SteppingScratch) -> int:
+    """Let the next search start at `vertex` too, `key` from its source. Return the starts now."""
+    scratch.waiting[starts], scratch.keys[vertex] = vertex, min(key, scratch.keys[vertex])
+    is_new = scratch.states[vertex] != _WAITING
+    scratch.states[vertex] = _WAITING
+    return starts + 1 if is_new else starts
+
+
+@compiled
+def step_from_starts(
+    graph: WeightedGraph, size: int, rows: Lengths | None, scratch: SteppingScratch, stop: Indices
+) -> bool:
+    """`delta_step` from the `size` vertices of `add_start`, whose `rows` are set."""
     keys, states, waiting, taken = scratch.keys, scratch.states, scratch.waiting, scratch.taken
     history, counts = scratch.history, scratch.counts
     offsets, neighbors, weights, window = graph
@@ -155,12 +177,6 @@ def delta_step(
     if rows is not None:
         patience, repeat_looks = _BATCH_PATIENCE, _BATCH_REPEAT_LOOKS
         grace += _BATCH_GRACE_PASSES * neighbors.size
-    size = sources.size
-    for lane in range(size):
-        source = waiting[lane] = sources[lane]
-        keys[source], states[source] = 0.0, _WAITING
-        if rows is not None:
-            rows[source, lane] = 0
     counts[VISITS] = counts[STEPS] = counts[REPEATS] = scans = looks = 0
     limit = 0.0
     while size:
@@ -326,7 +342,7 @@ def _relax_rows(rows: Lengths, staged: int, size: int, scratch: SteppingScratch)
     keys, states, waiting = scratch.keys, scratch.states, scratch.waiting
     tails, heads, lengths = scratch.tails, scratch.heads, scratch.lengths
     for arc in range(staged):
-        _fetch_row(rows, heads[at(min(arc + _AHEAD, staged - 1))])
+        fetch_row(rows, heads[at(min(arc + _AHEAD, staged - 1))])
         tail, head, weight = tails[arc], heads[arc], lengths[arc]
         key, known, state = keys[tail] + weight, keys[head], states[head]
         better = relax_row(rows, head, load_row(rows, tail), rows.dtype.type(weight))
@@ -339,7 +355,7 @@ def _relax_rows(rows: Lengths, staged: int, size: int, scratch: SteppingScratch)
 
 
 @compiled
-def _fetch_row(rows: Lengths, vertex: int) -> None:
+def fetch_row(rows: Lengths, vertex: int) -> None:
     row = rows[vertex]
     prefetch(row, 0)
     prefetch(row, LANES // 2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from extdiam_igraph.engines.compiled.simd.distance_rows import (
     LANES,
+    filled_like,
     load_row,
     longer_of,
     longest,
@@ -76,6 +77,24 @@ def read_rows(rows: Lengths, farthest: Floats, scratch: SteppingScratch, clear: 
             store_row(rows, vertex, unreached)
             keys[vertex], states[vertex] = np.inf, 0
     store_row(rows, n, reaches)
+
+
+@compiled
+def raise_extremes(
+    rows: Lengths, unreached: float, touched: Indices, reach: Floats, farthest: Floats
+) -> None:
+    """Raise `reach` to the greatest distance in each column, and `farthest` to that in each row."""
+    first = load_row(rows, touched[0])
+    nowhere = filled_like(first, rows.dtype.type(unreached))
+    reaches = reached(first, nowhere)
+    for vertex in touched:
+        distances = reached(load_row(rows, vertex), nowhere)
+        reaches = longer_of(reaches, distances)
+        farthest[vertex] = max(farthest[vertex], longest(distances))
+    store_row(rows, touched[0], reaches)  # A row is read lane by lane only from memory.
+    for lane in range(LANES):
+        reach[lane] = max(reach[lane], rows[touched[0], lane])
+    store_row(rows, touched[0], first)
 
 
 @compiled

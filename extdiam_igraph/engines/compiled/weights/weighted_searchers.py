@@ -6,7 +6,7 @@ the heap. All three give the same distances, to the last bit.
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from extdiam_igraph.runtime.aligned import aligned
 #: Scratch bytes for each vertex of a batch, at most.
 BATCH_BYTES = 8 * LANES + 26
 #: "Unreached" in rows of 32-bit integers. Adding a weight below it cannot overflow.
-_UNREACHED = 2**31
+UNREACHED = 2**31
 #: The weights from which the first window is guessed.
 _SAMPLE = 128
 #: Up to this mean degree, the first window is a whole weight.
@@ -47,24 +47,39 @@ class BatchRows(NamedTuple):
 
     rows: Lengths
     unreached: float
-    #: The vertices that some source reaches.
+    #: The vertices that some source reaches, and maybe others.
     touched: Indices
     steps: int
 
 
-class WeightSearcher:
-    """Searches along `forward`, whose arcs weigh 1 if it has no weights.
+class RowSearcher(Protocol):
+    """One thread's weighted searches. Each call also returns its steps, in those of a plain one."""
 
-    Each call also returns the steps that it took, in those of a single search.
-    """
+    def distances(self, source: int, /) -> tuple[Floats, int]:
+        """-1 where there is no path."""
+
+    def eccentricities(
+        self, sources: Indices, farthest: Lengths, lanes: int, /
+    ) -> tuple[Floats, int]:
+        """If `lanes` is above 1, each run of `LANES` sources shares a search."""
+
+    def batches(self, sources: Indices, /) -> Iterator[BatchRows]:
+        """The rows of each run of `LANES` distinct sources. They last until the next is asked for.
+
+        The searcher can do nothing else meanwhile.
+        """
+
+
+class WeightSearcher:
+    """A `RowSearcher` along `forward`, whose arcs weigh 1 if it has no weights."""
 
     def __init__(self, forward: Adjacency, stop: Indices) -> None:
         self._n = n = forward.n
         self._weights = weights = np.ones(BLOCK) if forward.weights is None else forward.weights
-        self._graph = WeightedGraph(*forward.unsigned(), weights, _first_window(forward, weights))
+        self.graph = WeightedGraph(*forward.unsigned(), weights, _first_window(forward, weights))
         self._stop = stop
         keys, room = np.full(n, np.inf), STAGED + int(forward.degrees.max(initial=0)) + 2 * BLOCK
-        self._scratch = SteppingScratch(
+        self.scratch = SteppingScratch(
             keys=keys,
             key_bits=keys.view(np.int64),
             states=np.zeros(n, np.uint8),
@@ -82,7 +97,6 @@ class WeightSearcher:
         return distances, self.eccentricities(np.array([source]), distances, 1)[1]
 
     def eccentricities(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Floats, int]:
-        """If `lanes` is above 1, each run of `LANES` sources shares a search."""
         sources = sources.astype(np.uint32)
         reach, steps = np.full(sources.size, GIVEN_UP), 0
         attempts = [self._in_rounds, self._on_a_heap]
@@ -98,15 +112,11 @@ class WeightSearcher:
         return reach, steps
 
     def batches(self, sources: Indices) -> Iterator[BatchRows]:
-        """The rows of each run of `LANES` distinct sources. They last until the next is asked for.
-
-        The searcher can do nothing else meanwhile.
-        """
-        sources, scratch = sources.astype(np.uint32), self._scratch
+        sources, scratch = sources.astype(np.uint32), self.scratch
         for batch in (sources[first : first + LANES] for first in range(0, sources.size, LANES)):
             while True:
                 rows = self._rows
-                finished = delta_step(self._graph, batch, rows, scratch, self._stop)
+                finished = delta_step(self.graph, batch, rows, scratch, self._stop)
                 if not finished or self._lanes_are_wide_enough(rows):
                     break
                 read_rows(rows, _NOTHING, scratch, True)
@@ -133,7 +143,7 @@ class WeightSearcher:
 
     def _in_batches(self, sources: Indices, reach: Floats, farthest: Floats) -> int:
         rows = self._rows
-        steps = batch_each(self._graph, sources, reach, farthest, rows, self._scratch, self._stop)
+        steps = batch_each(self.graph, sources, reach, farthest, rows, self.scratch, self._stop)
         steps *= costs.WEIGHTED_BATCH_STEPS
         if rows.dtype == np.float64 or self._fits(reach.max()):
             return steps
@@ -141,10 +151,10 @@ class WeightSearcher:
 
     def _in_rounds(self, sources: Indices, reach: Floats, farthest: Floats) -> int:
         bits = farthest.view(np.int64)
-        return search_each(self._graph, sources, reach, bits, self._scratch, self._stop)
+        return search_each(self.graph, sources, reach, bits, self.scratch, self._stop)
 
     def _on_a_heap(self, sources: Indices, reach: Floats, farthest: Floats) -> int:
-        graph, lists = self._graph, self._scratch
+        graph, lists = self.graph, self.scratch
         if graph.weights.size != graph.neighbors.size:
             graph = graph._replace(weights=np.ones(graph.neighbors.size))
         scratch = HeapScratch(
@@ -158,18 +168,18 @@ class WeightSearcher:
         return steps * costs.HEAP_STEPS
 
     def _lanes_are_wide_enough(self, rows: Lengths) -> bool:
-        if rows.dtype == np.float64 or self._heaviest * self._n < _UNREACHED:
+        if rows.dtype == np.float64 or self._heaviest * self._n < UNREACHED:
             return True
-        read_rows(rows, _NOTHING, self._scratch, False)
+        read_rows(rows, _NOTHING, self.scratch, False)
         return self._fits(float(rows[-2].max()))
 
     def _fits(self, longest: float) -> bool:
         """Whether 32 bits held a search that saw nothing beyond `longest`. If not, go to floats.
 
-        Every distance below `_UNREACHED` is found. Had a vertex been missed, an arc would lead to
+        Every distance below `UNREACHED` is found. Had a vertex been missed, an arc would lead to
         one such from a vertex that was found, and bring it within `longest` and a weight.
         """
-        if longest + self._heaviest < _UNREACHED:
+        if longest + self._heaviest < UNREACHED:
             return True
         del self._rows
         self._rows = aligned((self._n + 2, LANES), np.float64, np.inf)
@@ -181,10 +191,14 @@ class WeightSearcher:
 
     @cached_property
     def _rows(self) -> Lengths:
-        blocks = np.array_split(self._weights, 1 + self._weights.size // _TESTED_AT_ONCE)
-        if self._heaviest < _UNREACHED and all((b == b.round()).all() for b in blocks):
-            return aligned((self._n + 2, LANES), np.uint32, _UNREACHED)
+        if self._heaviest < UNREACHED and are_whole(self._weights):
+            return aligned((self._n + 2, LANES), np.uint32, UNREACHED)
         return aligned((self._n + 2, LANES), np.float64, np.inf)
+
+
+def are_whole(weights: Floats) -> bool:
+    blocks = np.array_split(weights, 1 + weights.size // _TESTED_AT_ONCE)
+    return all((block == block.round()).all() for block in blocks)
 
 
 def _first_window(forward: Adjacency, weights: Floats) -> float:

@@ -1,0 +1,1 @@
+"""A weighted graph made smaller for its searches, which still give every vertex's distance."""

@@ -1,0 +1,81 @@
+"""Folded graphs, dropped edges and the table of all distances, against igraph's Dijkstra."""
+
+import igraph
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import extdiam_igraph as xd
+from extdiam_igraph.engines.compiled.shrinking import folding, long_edges
+from extdiam_igraph.engines.compiled.shrinking.folded_searcher import Folded, FoldedSearcher
+from extdiam_igraph.engines.compiled.weights import all_pairs
+from extdiam_igraph.graph.inputs.any_graph import as_prepared
+from extdiam_igraph.graph.weights import Weights
+from extdiam_igraph.runtime.threads import Workers
+from tests.support.graphs import random_graph, random_weights, seeds
+
+kinds = st.sampled_from(["small", "large", "decimal", "float"])
+modes = st.sampled_from(["all", "out"])
+
+
+def layout_and_table(g, mode, listed):
+    layout = as_prepared(g).layout(mode, Weights.check(listed, g.ecount()))
+    table = np.array(g.distances(mode=mode, weights=listed or None, algorithm="dijkstra"))
+    table = table[np.ix_(layout.origin, layout.origin)]
+    return layout, np.where(np.isinf(table), -1, table)
+
+
+def check_searcher(searcher, table, sources, kind):
+    def same(found, expected):
+        closeness = 1e-12 if kind in ("decimal", "float") else 0
+        np.testing.assert_allclose(found, expected, rtol=closeness, atol=0)
+
+    same(searcher.distances(int(sources[0]))[0], table[sources[0]])
+    for lanes in 32, 1:
+        farthest = np.zeros(len(table))
+        same(searcher.eccentricities(sources, farthest, lanes)[0], table[sources].max(axis=1))
+        same(farthest, table[sources].max(axis=0, initial=0))
+    for first, batch in zip(range(0, sources.size, 32), searcher.batches(sources), strict=True):
+        expected = table[sources[first : first + 32]].T
+        rows = np.where(batch.rows < batch.unreached, batch.rows.astype(float), -1)
+        same(rows[:, : expected.shape[1]], expected)
+
+
+@given(seeds, st.integers(1, 300), modes, kinds)
+def test_a_folded_graph_has_every_distance_both_ways(seed, n, mode, kind):
+    g = random_graph(seed, n, directed=True)
+    layout, table = layout_and_table(g, mode, random_weights(seed, kind, g.ecount()))
+    sources, stop = np.random.default_rng(seed).permutation(n)[:45], np.zeros(1, np.uint8)
+    fold, core = folding.fold(layout.forward, layout.backward, lambda: None)
+    along = Folded(fold, core, is_narrow=kind == "small")
+    check_searcher(FoldedSearcher(along, layout.forward, stop), table, sources, kind)
+    against = Folded(fold._replace(parents=fold.parents.turned), core.reversed())
+    check_searcher(FoldedSearcher(against, layout.backward, stop), table.T, sources, kind)
+
+
+@given(seeds, st.integers(1, 120), modes, kinds)
+def test_the_table_has_every_distance_both_ways(seed, n, mode, kind):
+    g = random_graph(seed, n, directed=True)
+    layout, table = layout_and_table(g, mode, random_weights(seed, kind, g.ecount()))
+    panels = all_pairs.all_distances(layout.forward, Workers(1))
+    sources = np.random.default_rng(seed).permutation(n)[:45]
+    check_searcher(all_pairs.TableReader(panels, n, backward=False), table, sources, kind)
+    check_searcher(all_pairs.TableReader(panels, n, backward=True), table.T, sources, kind)
+
+
+@pytest.mark.parametrize("mode", ["all", "out"])
+@pytest.mark.parametrize("unit", [1, 0.1, 5e-324])
+def test_every_arc_of_a_shortest_path_is_kept(mode, unit):
+    g, rng = igraph.Graph.Full(60, directed=True), np.random.default_rng(0)
+    layout, table = layout_and_table(g, mode, (rng.integers(0, 90, g.ecount()) * unit).tolist())
+    forward, backward = long_edges.without_long_edges(layout.forward, layout.backward, Workers(1))
+
+    def tight_arcs(graph, distances):
+        arcs = np.c_[graph.tails(), graph.neighbors]
+        return set(map(tuple, arcs[graph.weights == distances[tuple(arcs.T)]].tolist()))
+
+    assert tight_arcs(forward, table) == tight_arcs(layout.forward, table)
+    assert tight_arcs(backward, table.T) == tight_arcs(layout.backward, table.T)
+    assert backward.arcs == forward.arcs
+    assert forward.arcs < layout.forward.arcs / 2 or unit < 1e-300
