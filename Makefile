@@ -7,7 +7,7 @@ GRAPH ?= build/demo.parquet
 CHECKED := tests/paper/test_methods.py tests/tables/test_formats.py $(patsubst %,tests/core/test_%.py, \
 	against_brute_force differential distances layout nearby numbering topological weighted)
 
-.PHONY: demo lint check test bounds-check differential neo4j bench
+.PHONY: demo lint check test variants bounds-check differential neo4j bench
 
 demo: $(VENV)/has-core $(filter build/demo.parquet,$(GRAPH))
 	@mkdir -p build
@@ -21,8 +21,13 @@ lint: $(VENV)/has-test
 check: lint
 	$(BIN)/pytest -n 2 -q -m "not java and not slow"
 
+# Compiled first, on all cores, or else each worker would compile the same kernels.
 test: lint
+	$(BIN)/extdiam compile
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+variants: $(VENV)/has-test
+	$(BIN)/python -m tests.support.kernel_jobs
 
 bounds-check: $(VENV)/has-test
 	NUMBA_BOUNDSCHECK=1 \

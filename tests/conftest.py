@@ -7,6 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from extdiam_igraph import jit
+from extdiam_igraph.engines import costs
+from extdiam_igraph.engines.choice import Allowance
 
 for name, examples in {"quick": 60, "thorough": 2000}.items():
     settings.register_profile(
@@ -21,6 +23,7 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 # The suite's graphs are small, and it is the compiled kernels that large graphs will meet.
 jit.interpreter_budget = 0
+Allowance.forgone = costs.COMPILING
 
 
 def pytest_collection_modifyitems(items):

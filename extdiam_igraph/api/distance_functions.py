@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from extdiam_igraph.arguments import checked_call, path_mode
+from extdiam_igraph.engines.choice import sparing_compiles
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.measures.distribution import Distribution
 from extdiam_igraph.methods.state import Goal
@@ -146,6 +147,7 @@ def path_length_hist(
     return hist
 
 
+@sparing_compiles
 def _is_connected(request: Request) -> bool:
     with solving(request, Goal.DIAMETER) as solver:
         return solver.is_connected()

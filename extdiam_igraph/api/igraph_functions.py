@@ -9,10 +9,12 @@ from functools import partial
 from typing import Any
 
 from extdiam_igraph.arguments import checked_call, path_mode
+from extdiam_igraph.engines.choice import sparing_compiles
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.run.component import for_vertices, request_for
 from extdiam_igraph.run.extremes import farthest, lower_bounds, tied
+from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.run.solver import solving
 from extdiam_igraph.run.tiny_graphs import (
@@ -173,6 +175,11 @@ def radius(
     request = request_for(g, settings)
     if igraph_will_do(request):
         return _plain(as_reported(request, ask_igraph(request, "radius", mode=request.mode))[0])
+    return _solved_radius(request)
+
+
+@sparing_compiles
+def _solved_radius(request: Request) -> float:
     with solving(request, Goal.RADIUS) as solver:
         if solver.whole.upper.all():  # Else a vertex is isolated, and the radius is 0.
             solver.solve()

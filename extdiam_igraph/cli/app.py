@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from extdiam_igraph.cli import console
 from extdiam_igraph.cli.checks import check
 from extdiam_igraph.cli.options import Options, as_flag
-from extdiam_igraph.cli.parser import parse
+from extdiam_igraph.cli.parser import CompileOptions, parse
 from extdiam_igraph.errors import InputError, spelling
 
 OUTSIDE_FAILURE, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -15,7 +15,12 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command line, and return its exit status."""
     try:
         with spelling(as_flag):
-            _dispatch(parse(arguments))
+            options = parse(arguments)
+            if isinstance(options, CompileOptions):
+                from extdiam_igraph.cli.compiling import compile_kernels
+
+                return 0 if compile_kernels(portable=options.portable) else OUTSIDE_FAILURE
+            _dispatch(options)
     except SystemExit as answered:
         return int(answered.code or 0)
     except KeyboardInterrupt:
@@ -30,9 +35,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(options: Options) -> None:
     check(options)
-    from extdiam_igraph import jit
+    from extdiam_igraph.jit import loading
 
-    jit.announce_compiles = not options.quiet
+    loading.announce_compiles = not options.quiet
     if options.command == "inspect":
         from extdiam_igraph.cli.inspection import inspect_source
 

@@ -4,7 +4,7 @@ import argparse
 import re
 from collections.abc import Sequence
 from dataclasses import Field, fields
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from extdiam_igraph import InputError, __version__
 from extdiam_igraph.cli.options import FLAGS, NEO4J, TABLES, Options, commands, commands_taking
@@ -58,7 +58,13 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
 
 
-def parse(arguments: Sequence[str] | None) -> Options:
+class CompileOptions(NamedTuple):
+    """The one command that has no source, and so shares no option with the others."""
+
+    portable: bool
+
+
+def parse(arguments: Sequence[str] | None) -> Options | CompileOptions:
     """Raises SystemExit once --help or --version has been answered."""
     parser = _Parser(
         prog="extdiam",
@@ -78,15 +84,32 @@ def parse(arguments: Sequence[str] | None) -> Options:
             allow_abbrev=False,
         )
         _add_arguments(command, name)
+    _add_compile(subparsers)
     known, unknown = parser.parse_known_args(arguments)
     # What follows an unknown flag is not repeated, since it could be a password.
     if flags := [word.partition("=")[0] for word in unknown if word.startswith("-")]:
         subparsers.choices[known.command].error(f"there is no option {flags[0]}")
+    if known.command == "compile":
+        if unknown:
+            subparsers.choices["compile"].error("this command takes no SOURCE")
+        return CompileOptions(known.portable)
     if unknown:
         raise InputError(
             "Give one SOURCE. For several files, name their folder or a glob in quotes."
         )
     return Options(**vars(known))
+
+
+def _add_compile(subparsers: Any) -> None:
+    purpose = "Compile every kernel for this processor, so that no job waits for one."
+    command = subparsers.add_parser(
+        "compile", prog="extdiam compile", help=purpose, description=purpose, allow_abbrev=False
+    )
+    command.add_argument(
+        "--portable",
+        action="store_true",
+        help="For any x86 with AVX2, or any 64-bit ARM, as in an image that moves.",
+    )
 
 
 def _add_arguments(command: argparse.ArgumentParser, name: str) -> None:

@@ -2,16 +2,27 @@
 
 Over all its calls, a process lets igraph spend what loading the kernels would cost, and then loads
 them. So it takes at most about twice as long as the better choice would have.
+
+Which kernels a run will need shows only as it goes. So it expects them to be stored, and if one is
+not, it starts again, knowing that leaving igraph costs a compile.
 """
 
+import functools
 import math
 import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, ParamSpec, TypeVar
 
-from extdiam_igraph import jit
 from extdiam_igraph.engines import costs
 from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.jit import loading, store
+
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome")
 
 #: Up to this many vertices, searching from all of them costs less than the Python of any method.
 #: `auto` does that in igraph, and loads no kernel
@@ -49,31 +60,82 @@ def is_small(vertices: int, edges: int) -> bool:
     return vertices <= SMALL_GRAPH and edges <= _SMALL_GRAPH_EDGES
 
 
-def loading_seconds(weighted: bool = False) -> float:
-    """What this process must still pay before its first compiled search."""
-    from extdiam_igraph.engines.compiled.hops.bfs import breadth_first
-    from extdiam_igraph.engines.compiled.weights.stepping import search_each
+class _KernelMissing(Exception):
+    """The run would have to wait for a compile, and igraph may be done sooner."""
 
-    if jit.is_disabled():
-        return math.inf
-    if not jit.is_ready(search_each if weighted else breadth_first):
-        return costs.COMPILING
-    return 0.0 if jit.is_linked() else costs.LOADING
+
+@dataclass
+class _Attempt:
+    """One try at a run."""
+
+    lacks_kernel: bool
+    #: The processor time at which `auto` chose the engine, if igraph could take the graph instead.
+    chosen_at: float | None = None
+    #: The part of `Allowance.forgone` that went on importing igraph, and not on searches.
+    importing: float = 0.0
+
+    def before_compile(self) -> None:
+        if self.lacks_kernel or self.chosen_at is None:
+            return
+        if time.process_time() - self.chosen_at < costs.COMPILING:  # Else too much would be lost.
+            raise _KernelMissing
+
+
+_attempt: ContextVar[_Attempt | None] = ContextVar("attempt", default=None)
+
+
+def sparing_compiles(run: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
+    """Mark a function that does a whole run, and may be called again if it meets no stored code."""
+
+    @functools.wraps(run)
+    def sparing(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Outcome:
+        call = functools.partial(run, *arguments, **keywords)
+        with suppress(_KernelMissing):
+            return _try(call, _Attempt(lacks_kernel=False))
+        return _try(call, _Attempt(lacks_kernel=True))
+
+    return sparing
+
+
+def _try(call: Callable[[], Outcome], attempt: _Attempt) -> Outcome:
+    forgone, compiles = Allowance.forgone, loading.compiles
+    ours, theirs = _attempt.set(attempt), loading.before_compile.set(attempt.before_compile)
+    try:
+        outcome = call()
+    finally:
+        _attempt.reset(ours)
+        loading.before_compile.reset(theirs)
+    # A job that igraph does in less than a compile's time would else be left to it in every run.
+    if attempt.lacks_kernel and loading.compiles == compiles:
+        lost = Allowance.forgone - forgone - attempt.importing
+        if lost > costs.LOADING:
+            store.set_seconds_lost(store.seconds_lost() + lost)
+    return outcome
 
 
 def igraph_allowance(graph: PreparedGraph, weighted: bool) -> Allowance | None:
     """What `auto` lets igraph spend, or None to go straight to the compiled engine."""
     n, edges = graph.vcount(), graph.ecount()
-    if is_small(n, edges):
+    if is_small(n, edges) or loading.is_disabled():
         return Allowance(math.inf)
-    allowance = Allowance(loading_seconds(weighted) - Allowance.forgone)
-    entering = costs.IGRAPH_RUN
+    attempt = _attempt.get() or _Attempt(lacks_kernel=False)
+    attempt.importing = 0.0 if "igraph" in sys.modules else costs.IGRAPH_IMPORT
+    entering = costs.IGRAPH_RUN + attempt.importing
     if weighted or graph.native is None:
         entering += edges * costs.IGRAPH_EDGE
-    if "igraph" not in sys.modules:
-        entering += costs.IGRAPH_IMPORT
-    searching = _FEWEST_SEARCHES * costs.igraph_search(n, 2 * edges, weighted)
-    if entering + searching > allowance.seconds:
+    least = entering + _FEWEST_SEARCHES * costs.igraph_search(n, 2 * edges, weighted)
+    if least > costs.COMPILING - Allowance.forgone:
+        return None
+    attempt.chosen_at = time.process_time()
+    attempt.lacks_kernel = attempt.lacks_kernel or not loading.has_kernels()
+    allowance = Allowance(_seconds_to_leave_igraph(attempt) - Allowance.forgone)
+    if least > allowance.seconds:
         return None
     allowance.spend(entering)
     return allowance
+
+
+def _seconds_to_leave_igraph(attempt: _Attempt) -> float:
+    if attempt.lacks_kernel:
+        return costs.COMPILING - store.seconds_lost()
+    return 0.0 if loading.is_linked() else costs.LOADING

@@ -1,8 +1,8 @@
-"""Kernels: compiled by Numba once on each machine, and from then on loaded without it.
+"""Kernels: compiled by Numba once, and from then on loaded without it.
 
 Importing Numba and reading its own cache takes most of a second, which is longer than most graphs
-take. So the machine code is stored (`store`), and later processes link it with llvmlite (`linker`).
-Only `compiler` imports Numba.
+take. So the machine code is shipped with the package (`ahead`) or stored on first use (`store`),
+and later processes link it with llvmlite (`linker`). Only `compiler` imports Numba.
 
 A kernel takes arrays, numbers, None and tuples of those. It allocates nothing, and returns one
 number or nothing.
@@ -10,8 +10,6 @@ number or nothing.
 
 import functools
 import importlib
-import os
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -19,16 +17,16 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from extdiam_igraph.jit import store
-from extdiam_igraph.jit.signatures import Signature, fingerprint, flatten
+from extdiam_igraph.jit.loading import MachineCode
+from extdiam_igraph.jit.loading import is_disabled as is_disabled
+from extdiam_igraph.jit.loading import is_linked as is_linked
+from extdiam_igraph.jit.signatures import flatten
 from extdiam_igraph.runtime.threads import call_aside
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: Array elements that one `kernel` may be given, over all calls, before it is worth compiling.
 interpreter_budget: float = 100_000
-#: Whether a compile is announced on a terminal.
-announce_compiles = True
 #: Stored code is worth loading once this share of that budget is spent, if the linker must be
 #: imported for it.
 _SHARE_TO_IMPORT_LINKER = 0.1
@@ -37,8 +35,6 @@ _SHARE_TO_LINK = 0.001
 #: A kernel given this many array elements may run for a noticeable part of a second.
 _LONG_CALL = 12_000_000
 
-_loading = threading.Lock()
-_linked = False
 _check: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
 
 
@@ -93,21 +89,6 @@ def watching(check: Callable[[], None]) -> Iterator[None]:
         _check.reset(token)
 
 
-def is_disabled() -> bool:
-    """Whether Numba has been told to compile nothing."""
-    return os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
-
-
-def is_linked() -> bool:
-    """Whether this process has paid for its first kernel."""
-    return _linked
-
-
-def is_ready(function: Any) -> bool:
-    """Whether a kernel is loaded or stored, so that it is likely to need no compile."""
-    return bool(function._versions) or function._is_stored
-
-
 class _Intrinsic:
     """Code that only compiled functions can call."""
 
@@ -115,7 +96,7 @@ class _Intrinsic:
         functools.update_wrapper(self, function)
         self._function = function
 
-    @functools.cached_property
+    @property
     def _numba_type_(self) -> Any:
         """What Numba takes this object for when compiled code refers to it."""
         from extdiam_igraph.jit.compiler import intrinsic_type
@@ -129,15 +110,11 @@ class _Intrinsic:
 class _Helper(_Intrinsic):
     """A function that compiled code calls as compiled code, and Python as Python."""
 
-    @functools.cached_property
-    def _dispatcher(self) -> Any:
+    @property
+    def _numba_type_(self) -> Any:
         from extdiam_igraph.jit.compiler import dispatcher
 
-        return dispatcher(self._function)
-
-    @functools.cached_property
-    def _numba_type_(self) -> Any:
-        return self._dispatcher._numba_type_
+        return dispatcher(self._function)._numba_type_
 
     def __call__(self, *arguments: Any) -> Any:
         return self._function(*arguments)
@@ -148,50 +125,12 @@ class _Compiled(_Helper):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._versions: dict[Signature, Callable[..., Any]] = {}
-
-    @functools.cached_property
-    def _name(self) -> str:
-        return f"{self._function.__name__}-{fingerprint(self._function)}"
-
-    @functools.cached_property
-    def _is_stored(self) -> bool:
-        return store.holds(self._name)
+        self.machine_code = MachineCode(function)
 
     def __call__(self, *arguments: Any) -> Any:
         signature, flat = flatten(arguments)
-        version = self._versions.get(signature) or self._load(signature)
+        version = self.machine_code.versions.get(signature) or self.machine_code.load(signature)
         return version(arguments, flat)
-
-    def _load(self, signature: Signature) -> Callable[..., Any]:
-        global _linked
-        from extdiam_igraph.jit import linker
-
-        with _loading:
-            if signature not in self._versions:
-                name = f"{self._name}-{linker.variant(signature)}"
-                code = store.read(name) or self._compile(signature, name)
-                self._versions[signature] = (
-                    self._through_numba() if code is None else linker.link(code, signature)
-                )
-                _linked = True
-        return self._versions[signature]
-
-    def _compile(self, signature: Signature, name: str) -> bytes | None:
-        from extdiam_igraph.jit import compiler
-
-        if announce_compiles:
-            compiler.announce()
-        code = compiler.machine_code(self._dispatcher, signature, name)
-        if code is not None:
-            store.write(name, code)
-        return code
-
-    def _through_numba(self) -> Callable[..., Any]:
-        from extdiam_igraph.jit.compiler import dispatcher
-
-        call = dispatcher(self._function, from_python=True)
-        return lambda arguments, _: call(*arguments)
 
 
 class _Kernel(_Compiled):
@@ -202,19 +141,21 @@ class _Kernel(_Compiled):
     def __call__(self, *arguments: Any) -> Any:
         elements = _count_elements(arguments)
         self._elements_seen += elements
-        if not self._machine_code_pays():
+        if not self._machine_code_pays(arguments):
             return self._function(*arguments)
         if elements < _LONG_CALL:
             return super().__call__(*arguments)
         # Compiled code does not see Ctrl-C, so a long call goes to a thread that can be abandoned.
         return call_aside(functools.partial(super().__call__, *arguments), _check.get())
 
-    def _machine_code_pays(self) -> bool:
+    def _machine_code_pays(self, arguments: tuple[Any, ...]) -> bool:
         if self._elements_seen >= interpreter_budget:
-            return bool(self._versions) or not is_disabled()
-        share = _SHARE_TO_LINK if _linked else _SHARE_TO_IMPORT_LINKER
-        due = self._elements_seen >= share * interpreter_budget
-        return due and is_ready(self) and not is_disabled()
+            return bool(self.machine_code.versions) or not is_disabled()
+        share = _SHARE_TO_LINK if is_linked() else _SHARE_TO_IMPORT_LINKER
+        if self._elements_seen < share * interpreter_budget or is_disabled():
+            return False
+        signature, _ = flatten(arguments)
+        return self.machine_code.load_stored(signature)
 
 
 def _count_elements(arguments: tuple[Any, ...]) -> int:

@@ -1,8 +1,9 @@
 """Have Numba compile a kernel, and give it an entry that needs nothing of Numba to be called."""
 
 import functools
-import sys
+import os
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numba
@@ -10,10 +11,10 @@ import numpy as np
 from llvmlite import binding as llvm
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
+from numba.core import cgutils, config
 from numba.core.registry import cpu_target
 
-from extdiam_igraph.jit import linker
+from extdiam_igraph.jit import linker, targets
 from extdiam_igraph.jit.signatures import Signature, digest, is_array, is_tuple, leaves
 
 _BYTES, _WORD = ir.IntType(8).as_pointer(), ir.IntType(64)
@@ -21,12 +22,19 @@ _BYTES, _WORD = ir.IntType(8).as_pointer(), ir.IntType(64)
 _C_LIBRARY = frozenset({"memcmp", "memcpy", "memmove", "memset", "floor", "ceil", "sqrt", "ldexp"})
 
 
+class NotStorable(Exception):
+    """Only Numba itself can call this kernel."""
+
+
+@functools.cache
 def dispatcher(function: Callable[..., Any], from_python: bool = False) -> Any:
     """Kernels allocate nothing, so their arrays need no reference counts."""
     options = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not from_python, "_nrt": False}
-    return numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with _enabled():
+        return numba.njit(nogil=True, error_model="numpy", **options)(function)
 
 
+@functools.cache
 def intrinsic_type(definition: Callable[..., Any]) -> Any:
     defined = extending.intrinsic(definition)
     _intrinsics.append(defined)
@@ -38,34 +46,57 @@ def intrinsic_type(definition: Callable[..., Any]) -> Any:
 _intrinsics: list[Any] = []
 
 
-@functools.cache
-def announce() -> None:
-    """Say once, on a terminal, that the wait is a compile."""
-    if sys.stderr is not None and sys.stderr.isatty():
-        print("Compiling kernels; later runs reuse them.", file=sys.stderr)
+@contextmanager
+def _enabled() -> Iterator[None]:
+    """Numba's settings file can disable it, which shows only once a job needs compiled code."""
+    before, config.DISABLE_JIT = config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = before
 
 
-def machine_code(kernel: Any, signature: Signature, name: str) -> bytes | None:
-    """What `linker.link` takes, or None if only Numba itself can call the kernel.
+def has_usual_settings() -> bool:
+    """Whether the code is what its name says, so that it may be stored for runs to come."""
+    own = targets.own()
+    return bool(
+        config.OPT == 3
+        and config.LOOP_VECTORIZE
+        and not config.DEBUGINFO_DEFAULT
+        and os.environ.get("NUMBA_ENABLE_AVX") != "0"
+        and bool(config.BOUNDSCHECK) == targets.checks_bounds()
+        and config.CPU_NAME in (None, own.processor)
+        and config.CPU_FEATURES in (None, own.features)
+    )
 
-    The entry rests on Numba's interface for extensions. Should a release change that, the kernels
-    still run, at the price of a compile in each process.
+
+def through_numba(function: Callable[..., Any]) -> Callable[[tuple[Any, ...], list[Any]], Any]:
+    call = dispatcher(function, from_python=True)
+    return lambda arguments, _: call(*arguments)
+
+
+def machine_code(function: Callable[..., Any], signature: Signature, name: str) -> bytes:
+    """What `linker.link` takes.
+
+    The entry rests on Numba's interface for extensions. Should a release change that, this raises
+    `NotStorable`, and the kernels still run, at the price of a compile in each process.
     """
-    kinds = tuple(map(_numba_type, signature))
-    kernel.compile(kinds)
-    symbol = f"{kernel.__name__}_{digest(name.encode())}"
+    kernel, kinds = dispatcher(function), tuple(map(_numba_type, signature))
+    with _enabled():
+        kernel.compile(kinds)
+    symbol = f"{function.__name__}_{digest(name.encode())}"
     try:
         entry, result = _entry(kernel.overloads[kinds], signature, symbol)
         module = llvm.parse_assembly(kernel.inspect_llvm(kinds))
         module.link_in(llvm.parse_assembly(str(entry)))
         module.verify()
-    except (AttributeError, LookupError, RuntimeError, TypeError):
-        return None
+    except (AttributeError, LookupError, RuntimeError, TypeError) as error:
+        raise NotStorable(f"Numba {numba.__version__} gave {error!r}") from error
     for value in *module.functions, *module.global_variables:
         if not value.is_declaration:
             value.linkage = "external" if value.name == symbol else "internal"
         elif not value.name.startswith("llvm.") and value.name not in _C_LIBRARY:
-            return None
+            raise NotStorable(f"it calls {value.name}")
     return f"{symbol} {result} ".encode() + bytes(linker.target_machine().emit_object(module))
 
 

@@ -2,18 +2,16 @@
 
 import ctypes
 import functools
-import os
+import sys
 from collections.abc import Callable
 from typing import Any
 
-import llvmlite
 import numpy as np
 from llvmlite import binding as llvm
 
-from extdiam_igraph.jit.signatures import Signature, digest, leaves, spelled
+from extdiam_igraph.jit import targets
+from extdiam_igraph.jit.signatures import Signature, leaves
 
-#: Raise this whenever `compiler` changes the code that it gives for the same kernel.
-_CONVENTION = 1
 #: How each kind of number is passed and returned.
 _C_TYPES: dict[Any, Any] = {
     np.bool_: ctypes.c_int64,
@@ -30,13 +28,6 @@ _RESULTS: dict[bytes, Any] = {
 }
 
 
-def variant(signature: Signature) -> str:
-    """Names the code for these types of arguments on this kind of machine."""
-    machine = llvm.get_process_triple(), *_processor(), llvmlite.__version__, object.__basicsize__
-    checks = os.environ.get("NUMBA_BOUNDSCHECK", "0")
-    return digest(repr((_CONVENTION, machine, checks, spelled(signature))).encode())
-
-
 def target_machine() -> Any:
     """The settings with which Numba generates code for its own use."""
     if llvm.llvm_version_info < (20,):
@@ -44,7 +35,7 @@ def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     llvm.initialize_native_asmparser()
-    target, (name, features) = llvm.Target.from_triple(llvm.get_process_triple()), _processor()
+    target, (name, features) = llvm.Target.from_triple(llvm.get_process_triple()), targets.own()
     relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
     return target.create_target_machine(name, features, 3, relocation, "jitdefault", jit=True)
 
@@ -70,20 +61,12 @@ def link(code: bytes, signature: Signature) -> Callable[[Any, list[Any]], Any]:
 
 
 @functools.cache
-def _processor() -> tuple[str, str]:
-    """Its name and features, which Numba's variables can set for an image that moves."""
-    name, features = (os.environ.get(f"NUMBA_CPU_{what}") for what in ("NAME", "FEATURES"))
-    if features is None and name != "generic":
-        try:
-            features = llvm.get_host_cpu_features().flatten()
-        except RuntimeError:
-            features = ""
-    return name or llvm.get_host_cpu_name(), features or ""
-
-
-@functools.cache
 def _engine() -> Any:
     """It owns the linked code, and is never freed: an abandoned kernel may still be running."""
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     engine._owned = True
+    if sys.platform == "win32":
+        # A function with over 4 kB of stack calls this to touch each page in turn.
+        probe = getattr(ctypes.WinDLL("ntdll"), "__chkstk")
+        llvm.add_symbol("__chkstk", ctypes.cast(probe, ctypes.c_void_p).value)
     return engine

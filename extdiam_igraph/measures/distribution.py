@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from extdiam_igraph.engines.choice import sparing_compiles
 from extdiam_igraph.engines.tally import Tally
 from extdiam_igraph.graph.arrays import Indices, Lengths
 from extdiam_igraph.measures import notebook
@@ -68,6 +69,7 @@ class Distribution(Measured):
     _within: Indices = field(kw_only=True)
 
     @classmethod
+    @sparing_compiles
     def compute(cls, request: Request) -> Self:
         settings, n = request.settings, request.graph.vcount()
         wanted = min(n, settings.samples or n)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from extdiam_igraph.engines.choice import sparing_compiles
 from extdiam_igraph.graph.arrays import Floats, Indices, Mask
 from extdiam_igraph.graph.components.ranking import in_largest
 from extdiam_igraph.graph.components.subgraph import subgraph
@@ -44,6 +45,7 @@ def request_for(g: GraphLike, settings: Settings, listener: Listener | None = No
     )
 
 
+@sparing_compiles
 def _largest(request: Request, strong: bool) -> Mask:
     """Which vertices are in the largest component; of equal ones, that with the lowest vertex."""
     # Weights bear on the components only where they are infinite, and so are no edge.

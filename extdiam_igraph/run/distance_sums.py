@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from extdiam_igraph.engines.choice import sparing_compiles
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Mask
 from extdiam_igraph.run.all_sources import counting_distances
 from extdiam_igraph.run.request import Request
@@ -25,6 +26,7 @@ class DistanceSums:
     engine: str
 
 
+@sparing_compiles
 def distance_sums(
     request: Request, wanted: Indices | None = None, *, inverse: bool = False
 ) -> DistanceSums:

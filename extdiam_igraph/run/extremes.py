@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from extdiam_igraph.engines.choice import sparing_compiles
 from extdiam_igraph.graph.arrays import Floats, Indices
 from extdiam_igraph.graph.weights import tied_with
 from extdiam_igraph.methods.state import Goal
@@ -20,6 +21,7 @@ from extdiam_igraph.run.tiny_graphs import (
 )
 
 
+@sparing_compiles
 def farthest(
     request: Request, unconn: bool, wanted: Literal["length", "ends", "path"]
 ) -> tuple[list[int], float]:
@@ -47,6 +49,7 @@ def farthest(
         return vertices, float(solver.whole.lower.max())
 
 
+@sparing_compiles
 def lower_bounds(request: Request, goal: Goal, wanted: Indices | None = None) -> Floats:
     """Lower bounds for the `wanted` vertices, or all; exact wherever `goal` depends on them."""
     if igraph_will_do(request, wanted):

@@ -18,7 +18,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
@@ -123,7 +123,7 @@ class Workers:
             return [job() for job in jobs]
         own = jobs[:1] if may_block and len(jobs) <= self.threads else []
         self._pool = self._pool or Pool(self.threads)
-        futures = [self._pool.submit(job) for job in jobs[len(own) :]]
+        futures = [self._pool.submit(copy_context().run, job) for job in jobs[len(own) :]]
         outcomes = [job() for job in own]
         return outcomes + [outcome_of(future, self.check_clock) for future in futures]
 

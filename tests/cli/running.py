@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from extdiam_igraph import jit
 from extdiam_igraph.cli.app import run
+from extdiam_igraph.jit import loading
 
 COMMAND = [sys.executable, "-m", "extdiam_igraph.cli"]
 
@@ -48,7 +48,7 @@ def in_tmp_path(tmp_path, monkeypatch):
 @pytest.fixture
 def extdiam(capsys, monkeypatch):
     """Run a command line, given as words with spaces between and then any further arguments."""
-    monkeypatch.setattr(jit, "announce_compiles", True)
+    monkeypatch.setattr(loading, "announce_compiles", True)
 
     def call(words, *more):
         status = run([*words.split(), *map(str, more)])

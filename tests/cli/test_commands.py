@@ -11,10 +11,10 @@ import pytest
 import extdiam_igraph as xd
 from extdiam_connectors.edges import TableOptions
 from extdiam_connectors.neo4j import Neo4jOptions
-from extdiam_igraph import jit
 from extdiam_igraph.cli.options import FLAGS
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.graph.build import streaming
+from extdiam_igraph.jit import loading
 from extdiam_igraph.run import settings
 from extdiam_igraph.runtime import memory
 from tests.cli.running import path_graph, write_edges
@@ -124,7 +124,7 @@ def test_quiet_prints_only_the_answer(extdiam):
     write_edges(path_graph(1500))
     assert extdiam("diameter edges.parquet --quiet") == (0, "1499\n", "")
     assert extdiam("eccentricity edges.parquet -q -o nodes.csv") == (0, "", "")
-    assert jit.announce_compiles is False
+    assert loading.announce_compiles is False
 
 
 def test_version_and_help(extdiam):

@@ -8,8 +8,8 @@ import igraph
 import pytest
 
 import extdiam_igraph as xd
-from extdiam_igraph import jit
 from extdiam_igraph.engines.choice import Allowance
+from extdiam_igraph.jit import loading, store
 
 GRID = igraph.Graph.Lattice([30, 30], circular=False)
 
@@ -23,7 +23,9 @@ def python(code, **variables):
 
 @pytest.fixture
 def nothing_compiled(monkeypatch):
-    monkeypatch.setattr(jit, "is_ready", lambda _: False)
+    monkeypatch.setattr(loading, "has_kernels", lambda: False)
+    monkeypatch.setattr(store, "seconds_lost", lambda: 0.0)
+    monkeypatch.setattr(store, "set_seconds_lost", lambda _: None)
     monkeypatch.setattr(Allowance, "forgone", 0.0)
 
 
@@ -71,3 +73,31 @@ except xd.InputError as error:
 """
     expected = [*["igraph", "10", "igraph", "20"] * 2, "NUMBA_DISABLE_JIT", "False"]
     assert python(code, NUMBA_DISABLE_JIT="1") == expected
+
+
+@pytest.mark.slow
+def test_a_store_that_lacks_the_kernels_keeps_no_easy_graph_waiting(tmp_path):
+    """As one does that holds other kernels, or those of another processor."""
+    store.write_to(str(tmp_path / "extdiam"), "breadth_first-elsewhere", b"code")
+    code = """
+ring, seen = igraph.Graph.Ring(205), set()
+for _ in range(15):
+    result = xd.analyze(ring)
+    seen.add((result.engine, result.diameter, xd.radius(ring), xd.diameter(ring)))
+    seen.add((xd.distance_distribution(ring).engine, 102, 102, max(xd.eccentricity(ring))))
+print(seen == {("igraph", 102, 102, 102)}, "llvmlite" in sys.modules, "numba" in sys.modules)
+"""
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == ["True", "True", "False"]
+
+
+@pytest.mark.slow
+def test_a_job_that_is_left_to_igraph_run_after_run_is_compiled_at_last(tmp_path, monkeypatch):
+    g = igraph.Graph.Lattice([60, 60], directed=True, mutual=False)
+    xd.analyze(g, mode="out", engine="compiled")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(loading, "has_kernels", lambda: False)
+    engines = []
+    while len(engines) < 25 and "compiled" not in engines:
+        monkeypatch.setattr(Allowance, "forgone", 0.0)  # As in a new process.
+        engines.append(xd.analyze(g, mode="out").engine)
+    assert (engines[0], engines[-1]) == ("igraph", "compiled")

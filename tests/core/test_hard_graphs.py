@@ -59,8 +59,8 @@ def test_the_time_limit_abandons_a_long_kernel(monkeypatch):
         endings.append(release.wait(300))
 
     monkeypatch.setattr(jit, "_LONG_CALL", 0)
-    monkeypatch.setattr(modules._split_into_modules, "_versions", {})
-    monkeypatch.setattr(modules._split_into_modules, "_load", lambda _: endless)
+    monkeypatch.setattr(modules._split_into_modules.machine_code, "versions", {})
+    monkeypatch.setattr(modules._split_into_modules.machine_code, "load", lambda _: endless)
     result = xd.analyze(shuffled_ring(300), method="extremity", engine="igraph", time_limit=0.5)
     release.set()
     assert result.timed_out

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from extdiam_igraph.engines.choice import sparing_compiles
 from extdiam_igraph.graph.arrays import Indices
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.measures import notebook
@@ -73,6 +74,7 @@ class Result(ProvedBounds, Measured):
     _wants_path: bool = field(kw_only=True)
 
     @classmethod
+    @sparing_compiles
     def compute(cls, request: Request) -> Self:
         settings, weights, scope = request.settings, request.weights, request.scope
         history: list[Progress] = []
