@@ -1,7 +1,9 @@
 """What `make platforms` runs everywhere. It needs only pytest and the installed project."""
 
+import importlib
 import json
 import os
+import pkgutil
 import random
 import subprocess
 import sys
@@ -67,6 +69,24 @@ def test_both_engines_against_brute_force(engine, mode, weights):
     assert result.lower.tolist() == result.upper.tolist() == distances.max(axis=1).tolist()
     mean = xd.distance_distribution(g, **asked).mean
     assert mean == pytest.approx(distances[distances > 0].mean())
+    closeness = g.closeness(mode=mode, weights=weights)
+    assert xd.closeness(g, **asked) == pytest.approx(closeness, nan_ok=True)
+
+
+def test_a_kernel_with_a_large_stack_frame():
+    """This torus has its pairs compared, by a kernel that on Windows must call `__chkstk`."""
+    assert set(xd.analyze(igraph.Graph.Lattice([40, 30]), engine="compiled").lower) == {35}
+
+
+@pytest.mark.parametrize("package", ["extdiam_igraph", "extdiam_connectors"])
+def test_every_module_imports_unless_it_needs_an_extra(package):
+    missing = set()
+    for module in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
+        try:
+            importlib.import_module(module.name)
+        except ModuleNotFoundError as error:
+            missing.add(error.name.partition(".")[0])
+    assert missing <= {"matplotlib", "networkx", "pyspark", "python_calamine"}
 
 
 @pytest.mark.parametrize("kind", [np.intc, np.int32, np.longlong, np.uintc])
