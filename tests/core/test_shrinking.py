@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import extdiam_igraph as xd
 from extdiam_igraph.engines.compiled.shrinking import folding, long_edges
 from extdiam_igraph.engines.compiled.shrinking.folded_searcher import Folded, FoldedSearcher
 from extdiam_igraph.engines.compiled.weights import all_pairs
