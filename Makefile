@@ -7,7 +7,7 @@ GRAPH ?= build/demo.parquet
 CHECKED := tests/paper/test_methods.py tests/tables/test_formats.py $(patsubst %,tests/core/test_%.py, \
 	against_brute_force differential distances layout nearby numbering topological weighted)
 
-.PHONY: demo lint check test variants bounds-check differential neo4j bench
+.PHONY: demo lint check test variants bounds-check differential platforms neo4j bench
 
 demo: $(VENV)/has-core $(filter build/demo.parquet,$(GRAPH))
 	@mkdir -p build
@@ -35,6 +35,9 @@ bounds-check: $(VENV)/has-test
 
 differential: $(VENV)/has-test
 	$(BIN)/python -m tests.support.differential
+
+platforms: $(VENV)/has-test
+	$(BIN)/python -m tests.platforms $(PLATFORMS)
 
 neo4j: $(VENV)/has-test
 	$(BIN)/python -m tests.support.neo4j_server

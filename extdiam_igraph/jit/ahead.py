@@ -3,6 +3,7 @@
 `python -m extdiam_igraph.jit.ahead FOLDER` makes the ones that are shipped, for the build.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -67,6 +68,7 @@ def _on_all_cores(folder: str, tasks: list[list[str]], target: Target) -> list[s
 
 def _start_worker(target: Target) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C for all.
+    gc.disable()  # Numba keeps most of what it makes, so collections find little.
     os.environ.update(NUMBA_CPU_NAME=target.processor, NUMBA_CPU_FEATURES=target.features)
     for name in _UNUSUAL_SETTINGS:
         os.environ.pop(f"NUMBA_{name}", None)
@@ -77,6 +79,7 @@ def _compile_each(folder: str, lines: list[str]) -> list[str]:
 
     if not compiler.has_usual_settings():
         return [_failure(line, "Numba's settings file changes the code") for line in lines]
+    compiler.emit_only_entries()
     failures = []
     for line in lines:
         kernel, signature = variants.parse(line)

@@ -11,7 +11,7 @@ import numpy as np
 from llvmlite import binding as llvm
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils, config
+from numba.core import cgutils, codegen, config
 from numba.core.registry import cpu_target
 
 from extdiam_igraph.jit import linker, targets
@@ -68,6 +68,15 @@ def has_usual_settings() -> bool:
         and config.CPU_NAME in (None, own.processor)
         and config.CPU_FEATURES in (None, own.features)
     )
+
+
+def emit_only_entries() -> None:
+    """Keep Numba from making its own machine code, in a process that will call none of it.
+
+    That spares a tenth of the time. If a release renames these two methods, it is merely spent.
+    """
+    codegen.JITCodeLibrary._finalize_specific = lambda *_: None
+    codegen.JITCPUCodegen.set_env = lambda *_: None
 
 
 def through_numba(function: Callable[..., Any]) -> Callable[[tuple[Any, ...], list[Any]], Any]:
