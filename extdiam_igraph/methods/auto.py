@@ -13,7 +13,7 @@ from extdiam_igraph.engines import costs
 from extdiam_igraph.methods.bounding.schedule import Bounding
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.methods.state import Goal
-from extdiam_igraph.runtime.memory import Reservation, memory_available
+from extdiam_igraph.runtime.memory import Reservation, fits
 
 #: The paper's share of the modelled time. It has one thread, where bounding has them all.
 _SHARE = 0.05
@@ -75,7 +75,7 @@ def _quotient_is_due(
                 due = _pass_seconds(part, costs.QUOTIENT_ARC) / _SHARE
         if bounding.spent >= due:
             needed = _VERTEX_BYTES * part.n + _ARC_BYTES * engine.arcs
-            if needed < min(memory.room, memory_available()):
+            if needed < memory.room and fits(needed):
                 memory.held = needed
                 return True
             due = np.inf

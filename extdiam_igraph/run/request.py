@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.components.subgraph import Scope
+from extdiam_igraph.graph.direction import warn_of_unstated_direction
 from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.partitioned import PartitionedGraph
@@ -55,6 +56,9 @@ class Request:
                 f"input is {kind}. Use the method 'auto', or the mode 'all' without weights."
             )
         graph, weights = weighed(graph, settings.weights, settings.default_weight)
+        # To ask for a strong component is to say that direction matters.
+        if settings.unstated and settings.component != "largest-strong":
+            warn_of_unstated_direction(graph, weights, settings.unstated)
         # No bounds start further apart than this, and a larger tolerance could overflow a sum.
         widest = graph.vcount() if weights is None else 2 * weights.total
         tolerance = min(check_amount("tolerance", settings.tolerance), widest)

@@ -10,6 +10,7 @@ import numbers
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from extdiam_igraph.arguments import Assumed
 from extdiam_igraph.errors import InputError, option
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ class Settings:
     #: The name of the measure.
     goal: str = "eccentricity"
     mode: str = "all"
+    #: If the mode is "out" only by default, the keyword that would have stated it.
+    unstated: str | None = None
     weights: Any = None
     default_weight: float | None = None
     component: str = "all"
@@ -63,6 +66,8 @@ class Settings:
             raise InputError(f"components takes True or False. Did you mean {meant}?")
         if self.cluster is not None:
             _check_cluster(self.cluster, self.engine)
+        if isinstance(self.mode, Assumed):
+            self._normalize("unstated", self.mode.keyword)
         self._normalize("mode", check_mode(self.mode))
         if self.project is not None:
             self._check_projection()
@@ -114,13 +119,13 @@ def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
 
 
 def check_count(name: str, value: Any, least: int) -> int:
-    if not isinstance(value, int | numbers.Integral) or int(value) < least:
+    if value is True or not isinstance(value, int | numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of {least} or more, not {value!r}.")
     return int(value)
 
 
 def check_amount(name: str, value: Any) -> float:
-    if not isinstance(value, int | numbers.Real) or value != value or value < 0:
+    if value is True or not isinstance(value, int | numbers.Real) or value != value or value < 0:
         raise InputError(f"{name} must be a number of 0 or more, not {value!r}.")
     try:
         return float(value)

@@ -6,7 +6,7 @@ from weakref import WeakSet
 
 from extdiam_igraph.errors import TooLarge
 from extdiam_igraph.runtime.system_memory import memory_available as memory_available
-from extdiam_igraph.runtime.system_memory import memory_held
+from extdiam_igraph.runtime.system_memory import memory_held, releases_pages
 
 #: The sum of two distances is a 32-bit integer.
 MAX_VERTICES = 2**30 - 1
@@ -57,7 +57,8 @@ def memory_needed(
     """
     if vertex_bytes is None:
         vertex_bytes = _VERTEX_BYTES + (_MORE_VERTEX_BYTES if weighted or directed else 0)
-    edge_bytes = _KEPT_EDGE_BYTES if keeps_edges or weighted or directed else _EDGE_BYTES
+    is_held_once = releases_pages() and not (keeps_edges or weighted or directed)
+    edge_bytes = _EDGE_BYTES if is_held_once else _KEPT_EDGE_BYTES
     if weighted:
         edge_bytes += _WEIGHT_BYTES
     return _PROGRAM_BYTES + vertex_bytes * int(vertices) + edge_bytes * int(edges)
@@ -114,6 +115,11 @@ class Reservation:
     def hold_for_threads(self, each: int) -> None:
         """Book that scratch for as many of the promised threads as fit, and at least for one."""
         self.held = each * max(1, self.threads_with(each, _PROMISED_THREADS))
+
+
+def fits(size: float) -> bool:
+    """Whether so many more bytes are at hand. For a few, the system is not asked."""
+    return size < _SMALL_GRAPH_BYTES or size <= memory_available()
 
 
 def check_counts(vertices: int, edges: int) -> None:

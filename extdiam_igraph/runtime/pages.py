@@ -2,11 +2,12 @@
 
 import ctypes
 import functools
-import sys
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from extdiam_igraph.runtime.system_memory import releases_pages
 
 #: A huge page. Releasing part of one would free nothing.
 _GRAIN = 2 << 20
@@ -17,7 +18,7 @@ _STRIDE = 32 << 20
 
 def release(spent: NDArray[Any]) -> None:
     """On Linux, free the whole pages of a contiguous view. Its values are lost."""
-    if spent.nbytes < _GRAIN or sys.platform != "linux":
+    if spent.nbytes < _GRAIN or not releases_pages():
         return
     start = spent.ctypes.data
     first, last = start + -start % _GRAIN, (start + spent.nbytes) // _GRAIN * _GRAIN

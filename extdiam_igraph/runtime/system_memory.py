@@ -1,42 +1,47 @@
-"""How much memory the machine, the container and the process's own limits still allow."""
+"""How much memory the machine, the container and the process's own limits still allow.
+
+psutil is imported on first use: a small job never asks. It does not know control groups.
+"""
 
 import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-_PROC = Path("/proc")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
 _CGROUPS = Path("/sys/fs/cgroup")
 #: The files of a control group that hold its limit and its use, and the prefix of its totals.
 _CGROUP_V1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
 _CGROUP_V2 = ("memory.max", "memory.current", "")
-#: Each limit on one process, and the counter of what it has used.
-_PROCESS_LIMITS = {"Max address space": "VmSize", "Max data size": "VmData"}
+
+
+def releases_pages() -> bool:
+    """Whether `pages.release` frees memory here, so that a graph need never be held twice."""
+    return sys.platform == "linux"
 
 
 def memory_available() -> int:
     """Return the bytes this process may still take: the least that any limit on it allows."""
-    return max(0, min([_machine_room(), *_container_rooms(), *_process_rooms()]))
+    import psutil
+
+    rooms = [int(psutil.virtual_memory().available)]
+    if sys.platform == "linux":  # Windows has neither, and macOS does not enforce the limits.
+        rooms += [*_container_rooms(), *_process_rooms()]
+    return max(0, min(rooms))
 
 
 def memory_held() -> int:
-    """Return the bytes of this process's own data."""
-    return _counters(_PROC / "self/status").get("RssAnon", 0) * 1024
+    """Return the bytes of this process's data that are in memory."""
+    import psutil
 
-
-def _machine_room() -> int:
-    kibibytes = _counters(_PROC / "meminfo").get("MemAvailable")
-    if kibibytes is not None:
-        return kibibytes * 1024
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return sys.maxsize
+    use = psutil.Process().memory_info()
+    # Linux counts the pages of files as available already.
+    return int(use.rss - getattr(use, "shared", 0))
 
 
 def _container_rooms() -> Iterator[int]:
     """Yield what is left under the limit of each control group that holds this process."""
-    for line in _text(_PROC / "self/cgroup").splitlines():
+    for line in _text(_OWN_CGROUPS).splitlines():
         _, controllers, name = line.split(":", 2)
         if controllers and "memory" not in controllers.split(","):
             continue
@@ -54,14 +59,19 @@ def _container_rooms() -> Iterator[int]:
 
 def _process_rooms() -> Iterator[int]:
     """Yield what is left under `ulimit -v` and `ulimit -d`."""
-    for line in _text(_PROC / "self/limits").splitlines():
-        for name, counter in _PROCESS_LIMITS.items():
-            if line.startswith(name) and (soft := line.removeprefix(name).split()[0]).isdigit():
-                yield int(soft) - _counters(_PROC / "self/status").get(counter, 0) * 1024
+    import resource
+
+    import psutil
+
+    use = psutil.Process().memory_info()
+    for kind, used in (resource.RLIMIT_AS, use.vms), (resource.RLIMIT_DATA, use.data):
+        limit, _ = resource.getrlimit(kind)
+        if limit != resource.RLIM_INFINITY:
+            yield limit - used
 
 
 def _counters(path: Path) -> dict[str, int]:
-    rows = (line.replace(":", " ").split() for line in _text(path).splitlines())
+    rows = (line.split() for line in _text(path).splitlines())
     return {row[0]: int(row[1]) for row in rows if len(row) > 1 and row[1].isdigit()}
 
 

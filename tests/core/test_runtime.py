@@ -1,6 +1,9 @@
-"""The threads and the memory budget of a run."""
+"""The threads and the memory budget of a run, and forks beside them."""
 
+import os
 import signal
+import subprocess
+import sys
 import threading
 
 import igraph
@@ -65,3 +68,37 @@ def test_profiles_that_do_not_fit_are_compared_tile_by_tile(monkeypatch, goal):
     result = xd.analyze(g, goal, engine="compiled", method="bounds")
     assert result.diameter == g.diameter()
     assert any(calls)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize("busy_with", ["degrees", "module"])
+def test_a_forked_child_does_not_wait_for_another_threads_lock(tmp_path, busy_with):
+    (tmp_path / "slow.py").write_text("import __main__\n__main__.linger()\n")
+    code = f"""
+import importlib, os, signal, threading, time, numpy as np, extdiam_igraph.runtime
+from extdiam_igraph.graph.adjacency import Adjacency
+extdiam_igraph.runtime.__path__.append({str(tmp_path)!r})
+inside = threading.Event()
+
+def linger():
+    inside.set()
+    time.sleep(0.3)
+
+class Slow(Adjacency):
+    n = property(lambda self: linger() or 0)
+
+def degrees():
+    return Slow(np.zeros(1, int), np.zeros(0, int)).degrees
+
+def module():
+    importlib.import_module("extdiam_igraph.runtime.slow")
+
+threading.Thread(target={busy_with}).start()
+inside.wait()
+if not os.fork():
+    signal.alarm(10)
+    {busy_with}()
+    os._exit(0)
+assert os.wait()[1] == 0
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

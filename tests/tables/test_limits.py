@@ -3,6 +3,9 @@
 import bz2
 import gzip
 import lzma
+import subprocess
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pyarrow as pa
@@ -16,12 +19,17 @@ from extdiam_igraph.runtime import memory, system_memory
 GB = 10**9
 
 
+def free(monkeypatch, size):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=size))
+
+
 @pytest.fixture
 def system(saved, tmp_path, monkeypatch):
-    """Stand in for /proc and /sys/fs/cgroup, on a machine with 8 GB free."""
-    monkeypatch.setattr(system_memory, "_PROC", tmp_path / "proc")
+    """Stand in for the control groups, on a machine with 8 GB free."""
+    monkeypatch.setattr(system_memory, "_OWN_CGROUPS", tmp_path / "proc/self/cgroup")
     monkeypatch.setattr(system_memory, "_CGROUPS", tmp_path / "cgroup")
-    saved(f"MemTotal: 9999999999 kB\nMemAvailable: {8 * GB // 1024} kB\n", "proc/meminfo")
+    monkeypatch.setattr(memory, "memory_held", lambda: 0)
+    free(monkeypatch, 8 * GB)
     return lambda files: [saved(f"{text}\n", name) for name, text in files.items()]
 
 
@@ -48,19 +56,38 @@ def system(saved, tmp_path, monkeypatch):
             },
             GB,
         ),
-        (
-            {
-                "proc/self/limits": f"Max data size unlimited x\nMax address space {4 * GB} x",
-                "proc/self/status": "VmSize: 1000000 kB",
-            },
-            4 * GB - 1_024_000_000,
-        ),
     ],
-    ids=["machine", "cgroup v2", "cgroup v1", "address space"],
+    ids=["machine", "cgroup v2", "cgroup v1"],
 )
 def test_memory_at_hand(system, files, room):
     system(files)
     assert memory.memory_available() == room
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these")
+def test_the_limits_of_a_process_count_and_a_small_job_asks_for_none():
+    code = """
+import resource, sys, extdiam_igraph as xd
+from extdiam_igraph.runtime.memory import memory_available
+assert xd.diameter([(0, 1), (1, 2)], directed=False) == 2 and "psutil" not in sys.modules
+import psutil
+for kind, used, room in (resource.RLIMIT_AS, "vms", 200e6), (resource.RLIMIT_DATA, "data", 100e6):
+    resource.setrlimit(kind, (getattr(psutil.Process().memory_info(), used) + int(room), -1))
+    assert 0.9 * room < memory_available() <= 1.1 * room
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("platform", ["win32", "darwin"])
+def test_other_systems_have_no_control_groups_and_hold_the_edges_twice(
+    system, monkeypatch, platform
+):
+    system({"proc/self/cgroup": "0::/", "cgroup/memory.max": 1, "cgroup/memory.current": 0})
+    with monkeypatch.context() as other:
+        other.setattr(sys, "platform", platform)
+        memory.check_size(10**6, 280_000_000)
+        with pytest.raises(InputError, match=r"needs about 8\.40 GB .* 8\.00 GB"):
+            memory.check_size(10**6, 300_000_000)
 
 
 @pytest.mark.usefixtures("system")
@@ -80,7 +107,7 @@ def test_parquet_is_refused_from_its_footers(system, refusal, tmp_path, monkeypa
     zeros = np.zeros(600_000, np.int8)
     for name in "ab":
         pq.write_table(pa.table({"a": zeros, "b": zeros}), tmp_path / "set" / name)
-    system({"proc/meminfo": "MemAvailable: 1000 kB"})
+    free(monkeypatch, 1_024_000)
     monkeypatch.setattr(parquet, "_scan", lambda *_: pytest.fail("it read rows"))
     assert "1,200,000 edges" in refusal(tmp_path / "set")
 
@@ -110,6 +137,6 @@ def test_ordinary_rows_are_not_held_back_by_the_limit(read, saved, monkeypatch):
     assert len(read(saved(gzip.compress(content))).edges) == 20_000
 
 
-def test_a_graph_file_is_measured_as_it_unpacks(system, refusal, saved):
-    system({"proc/meminfo": "MemAvailable: 1000 kB"})
+def test_a_graph_file_is_measured_as_it_unpacks(system, refusal, saved, monkeypatch):
+    free(monkeypatch, 1_024_000)
     assert "more than is at hand" in refusal(saved(gzip.compress(b"<graphml>" + b" " * 10**5)))

@@ -11,6 +11,7 @@ from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Offsets
 from extdiam_igraph.graph.components.walk import outside_core, walk
 from extdiam_igraph.jit import kernel
 from extdiam_igraph.runtime.memory import spare_bytes
+from extdiam_igraph.runtime.system_memory import releases_pages
 
 #: From this many arcs on, renumbering costs enough to be put off where a few searches may do.
 LAZY_ARCS = 1 << 22
@@ -112,7 +113,7 @@ def _walked(adjacency: Adjacency, consume: bool, names: Ints | None = None) -> L
     """Renumber in the order of a walk: by a copy, or more slowly in place if none fits."""
     order, starts = walk(adjacency, names=names)
     has_room = adjacency.neighbors.nbytes <= spare_bytes(adjacency.n, adjacency.arcs)
-    if has_room or not consume or adjacency.weights is not None:
+    if has_room or not (consume and releases_pages()) or adjacency.weights is not None:
         forward = adjacency.induced(order)
     else:
         forward = adjacency.rebuilt(order)
