@@ -9,6 +9,8 @@ from extdiam_igraph.graph.weights import ROUNDING_NOISE
 
 #: Values that were computed in another order differ by up to this many units in the last place.
 _LAST_BITS = 4
+#: In a matrix of tiny units, a difference of over this share of the entries is no rounding.
+_MOST_INHERITED = 1e-3
 
 
 def last_bits(values: NDArray[Any]) -> float:
@@ -28,7 +30,7 @@ def equal_but_for_rounding(there: NDArray[Any], back: NDArray[Any]) -> bool:
     if not (np.isfinite(one).all() and one.all()):  # An edge one way, and none the other.
         return False
     # An entry such as 1 - correlation keeps the rounding of the numbers that it was made from.
-    largest = min(1.0, float(np.abs(one).max(initial=0)))
+    inherited = min(last_bits(one), _MOST_INHERITED * float(np.abs(one).max(initial=0)))
     share = max(last_bits(one), ROUNDING_NOISE)
     with np.errstate(over="ignore"):
-        return bool((np.abs(one - other) <= share * np.abs(one) + last_bits(one) * largest).all())
+        return bool((np.abs(one - other) <= share * np.abs(one) + inherited).all())
