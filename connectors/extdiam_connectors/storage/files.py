@@ -4,7 +4,7 @@ import os
 import re
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -77,7 +77,7 @@ class DataFile:
         version: object
         with self._access_errors():
             if self.filesystem is None:
-                found = os.stat(self.path) if handle.closed else os.fstat(handle.fileno())
+                found = self._status(handle)
                 if not stat.S_ISREG(found.st_mode):
                     return
                 version = found.st_ino, found.st_size, found.st_mtime_ns
@@ -90,6 +90,12 @@ class DataFile:
             raise InputError(
                 f"{self.name} changed while it was read. Run again once it is written."
             )
+
+    def _status(self, handle: pa.NativeFile) -> os.stat_result:
+        if not handle.closed:
+            with suppress(AttributeError):  # The `fileno` of older pyarrow fails.
+                return os.fstat(handle.fileno())
+        return os.stat(self.path)
 
     @contextmanager
     def read_errors(self, kind: str) -> Iterator[None]:
