@@ -8,9 +8,12 @@ from extdiam_igraph.graph.tabular.names import (
     vertex_candidates,
     words_of,
 )
+from extdiam_igraph.graph.tabular.refusal import Refusal, Remedy
 
 __all__ = [
     "Place",
+    "Refusal",
+    "Remedy",
     "column_choice",
     "endpoint_pairs",
     "find_column",

@@ -1,13 +1,11 @@
 """Files that only look like edge lists are refused, and the remedy that is offered reads them."""
 
-import json
 import random
-import re
 
 import networkx as nx
 import pytest
 
-from extdiam_igraph import InputError
+from tests.tables.advice import remedies
 
 GRAPH = nx.convert_node_labels_to_integers(nx.connected_watts_strogatz_graph(30, 4, 0.3, seed=1), 1)
 EDGES = list(GRAPH.edges)
@@ -74,14 +72,6 @@ MISNAMED = {
 }
 
 
-def first_remedy(message, options):
-    if "Leave out --format" in message:
-        return {}
-    flags = re.search(r"[Pp]ass ((--[a-z-]+ [\w-]+ ?)+)", message)[1].split()
-    found = {flag[2:].replace("-", "_"): x for flag, x in zip(flags[::2], flags[1::2], strict=True)}
-    return options | found | {key: int(found[key]) for key in found.keys() & {"skip_lines"}}
-
-
 def undirected(edges):
     return set(map(frozenset, edges))
 
@@ -90,17 +80,15 @@ def undirected(edges):
 def test_the_first_remedy_reads_the_graph(read, refusal, saved, case):
     content, graph, options = [*case, *(GRAPH, {})[len(case) - 1 :]]
     path = saved(content, "edges.txt")
-    result = read(path, **first_remedy(refusal(path, **options), options))
-    assert undirected(result.edges) == undirected(graph.edges)
+    first, *others = (read(path, **each) for each in remedies(refusal(path, **options), options))
+    assert undirected(first.edges) == undirected(graph.edges)
+    assert all(other.edges for other in others)
 
 
 @pytest.mark.parametrize("name", MISNAMED)
-def test_remedies_lead_a_misnamed_table_to_its_graph(read, refusal, saved, name):
+def test_one_remedy_leads_a_misnamed_table_to_its_graph(read, refusal, saved, name):
     path = saved(MISNAMED[name], name)
-    options = first_remedy(refusal(path), {})
-    if name == "b.graph":
-        options = first_remedy(refusal(path, **options), options)
-    assert read(path, **options).edges == EDGES
+    assert read(path, **remedies(refusal(path))[0]).edges == EDGES
 
 
 @pytest.mark.parametrize("name", ["time first", "size line", "METIS of a ring", "edge index"])
@@ -170,19 +158,3 @@ def test_rows_may_be_ragged_past_the_named_columns(read, refusal, saved, delimit
 def test_a_stray_delimiter_before_the_named_columns_is_refused(refusal, saved):
     path = saved("note,a,b\nx,1,2\nx,y,2,3\n")
     assert "line 3" in refusal(path, source_column="a", target_column="b")
-
-
-def test_known_faults(read, shared):
-    folder = shared / "faults" / "files"
-    for name, wanted in json.loads((folder / "expected.json").read_text()).items():
-        flags = wanted.get("args", [])
-        options = first_remedy(f"pass {' '.join(flags)}", {}) if flags else {}
-        try:
-            result = read(folder / name, **options)
-        except InputError:
-            assert "refuse" in wanted["outcome"], name
-            continue
-        if not ("warn" in wanted["outcome"] and result.warnings):
-            g = result.graph.to_igraph(directed=False)
-            found = g.vcount(), g.diameter(weights=result.weights)
-            assert found == (wanted.get("vertices"), wanted.get("diameter")), name

@@ -185,7 +185,7 @@ def test_names_keep_their_spaces_and_marks(read, saved, name, content):
         ("a", ",a,b,c\na,0,1,0\nb,1,0,1\n", "cut short"),
         ("a", ",a,b\na,0,1\nb,1,0\nTotal,1,1\n", "'Total' on one side only"),
         ("a", "Ties,,\n,a,b\na,0,1\nb,1,0\n", "--skip-lines 1"),
-        ("a", "Ties,,\nx,y,z\n1,2,3\n", "--skip-lines 1"),
+        ("a", "Ties,,\nx,y,cost\n1,2,3\n", "--skip-lines 1"),
     ],
 )
 def test_refusal(refusal, saved, name, content, fault):

@@ -20,7 +20,9 @@ def pick_columns(
     The `names` are those of the table, and then those of its partition.
     """
     if table.is_graph:
-        return choice.Choice({} if reading.of_nodes else _graph_columns(names, reading, file))
+        return choice.Choice(
+            {} if reading.of_nodes else _graph_columns(table, names, reading, file)
+        )
     if reading.of_nodes:
         return choice.choose_vertex_column(table.names, file)
     stored = len(table.names) - int(table.has_index)
@@ -42,11 +44,13 @@ def _wanted(reading: Reading) -> dict[str, str | None]:
     return {**ends, "weight": options.weight, "group": options.group_by}
 
 
-def _graph_columns(names: Sequence[str], reading: Reading, file: str) -> dict[str, int]:
+def _graph_columns(
+    table: RawTable, names: Sequence[str], reading: Reading, file: str
+) -> dict[str, int]:
     """A graph's format fixes its ends, and leaves only attributes to choose."""
     positions, attributes = {"source": 0, "target": 1}, names[2:]
     for role, given in _wanted(reading).items():
-        if given is None:
+        if given is None or (role in positions and table.chooses_ends):
             continue
         name, keyword = str(given), option(choice.KEYWORDS[role])
         if role in positions:

@@ -6,9 +6,12 @@ from functools import partial
 
 import pyarrow as pa
 
-from extdiam_connectors.edges.picking import pick_columns
+from extdiam_connectors.edges.picking import is_header, pick_columns
 from extdiam_connectors.edges.sides import SIDES, Sides, have_prefix, prefixed
 from extdiam_connectors.formats.arrow import row_place
+from extdiam_connectors.formats.catalog import Format
+from extdiam_connectors.formats.detection import open_as
+from extdiam_connectors.formats.logged import as_logged
 from extdiam_connectors.formats.raw import MATRIX_SIDES, Part, RawBatch, RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
@@ -61,7 +64,7 @@ class EdgeFile:
     """A file whose columns have been chosen. Each of its parts can be read once, on any thread."""
 
     def __init__(self, table: RawTable, file: DataFile, reading: Reading) -> None:
-        self.table, self._file, self._reading = table, file, reading
+        self.table, self.file, self.reading = table, file, reading
         stored = len(table.names)
         names = [*table.names, *(key for key in file.partition if key not in table.names)]
         self._choice = pick_columns(table, names, reading, file.name)
@@ -89,7 +92,7 @@ class EdgeFile:
     @property
     def has_rows(self) -> bool:
         """False if only the types are asked for, and the file stores them."""
-        return not (self._reading.types_only and self.table.types)
+        return not (self.reading.types_only and self.table.types)
 
     def __iter__(self) -> Iterator[Rows]:
         """Yield the rows of all parts in order: at least one run, if only for its types."""
@@ -114,7 +117,7 @@ class EdgeFile:
         """Return an empty run, in the types that the file stores."""
         types = self.table.types or [pa.string()] * len(self.table.names)
         columns = {role: pa.chunked_array([], types[p]) for role, p in self._wanted.items()}
-        return self._rows(RawBatch(columns, partial(row_place, self._file.name, 0)))
+        return self._rows(RawBatch(columns, partial(row_place, self.file.name, 0)))
 
     def typed(self, batch: RawBatch) -> Iterator[Rows]:
         """A value that cannot be read spoils only its own group, which halving finds."""
@@ -155,7 +158,7 @@ class EdgeFile:
         rows = Rows(
             {role: self._typed(role, column, batch.place) for role, column in columns.items()},
             batch.place,
-            self._file.name,
+            self.file.name,
             table.format,
             names,
             unnamed_among=tuple(sorted(table.names)) if self._choice.by_position else None,
@@ -165,7 +168,7 @@ class EdgeFile:
             is_typed=table.types is not None,
             stored={role: column.type for role, column in columns.items()},
         )
-        if self._reading.options.bipartite and self._sides is None and "source" in columns:
+        if self.reading.options.bipartite and self._sides is None and "source" in columns:
             return self._two_sided(rows)
         return rows
 
@@ -178,7 +181,7 @@ class EdgeFile:
             )
         for side in SIDES:
             ids = rows.columns[side]
-            if self._reading.takes_dictionaries and pa.types.is_integer(ids.type):
+            if self.reading.takes_dictionaries and pa.types.is_integer(ids.type):
                 ids = ids.combine_chunks().dictionary_encode()
             rows.columns[side] = prefixed(chunked(ids), side)
             rows.stored[side] = pa.binary() if is_binary(ids.type) else pa.string()
@@ -189,7 +192,7 @@ class EdgeFile:
     ) -> pa.ChunkedArray:
         if role == "weight":
             return self._weights.read(column, place)
-        if role in ("source", "target") and self._reading.takes_dictionaries and _is_coded(column):
+        if role in ("source", "target") and self.reading.takes_dictionaries and _is_coded(column):
             return column
         if self.table.types is None and is_text(column.type) and role not in self._constants:
             return integers_if_canonical(column)
@@ -199,10 +202,17 @@ class EdgeFile:
         column = plain(column)
         if pa.types.is_nested(column.type):
             raise InputError(
-                f"Column {name!r} of {self._file.name} has the type {column.type}. Give "
+                f"Column {name!r} of {self.file.name} has the type {column.type}. Give "
                 f"{option('group_by')} a column of single values."
             )
         return column
+
+
+def open_edge_file(kind: Format, file: DataFile, reading: Reading) -> EdgeFile | None:
+    """Open a file in this format, unless it holds nothing at all."""
+    reading = replace(reading, is_header=partial(is_header, reading=reading))
+    table = open_as(kind, file, reading)
+    return None if table is None else EdgeFile(as_logged(table, file), file, reading)
 
 
 def _is_coded(column: pa.ChunkedArray) -> bool:

@@ -4,19 +4,17 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import chain, groupby, repeat
 
 import pyarrow as pa
 
 from extdiam_connectors.edges.id_checks import refuse_vertex_table
-from extdiam_connectors.edges.picking import is_header
-from extdiam_connectors.edges.rows import EdgeFile, Rows, check_present, check_sides
+from extdiam_connectors.edges.rows import EdgeFile, Rows, check_present, check_sides, open_edge_file
 from extdiam_connectors.edges.schema import check_alike
+from extdiam_connectors.edges.trial import trying_remedies
 from extdiam_connectors.formats.arrow import open_in_memory
 from extdiam_connectors.formats.catalog import FORMATS
 from extdiam_connectors.formats.detection import format_of, open_as
-from extdiam_connectors.formats.logged import as_logged
 from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.storage.files import DataFile, Source
 from extdiam_connectors.storage.listing import find_files
@@ -67,8 +65,10 @@ def open_files(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iter
         file = DataFile("the table", "", located.nbytes)
         yield EdgeFile(open_in_memory(located, file.name), file, reading)
         return
-    reading = replace(reading, is_header=partial(is_header, reading=reading))
-    formats = [format_of(file, reading.options) for file in located]
+    formats = []
+    for file in located:
+        with trying_remedies(file, reading):
+            formats.append(format_of(file, reading))
     if not (reading.of_nodes or reading.types_only):
         pairs = zip(located, formats, strict=True)
         footers = (
@@ -77,9 +77,11 @@ def open_files(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iter
         reading.check_size(sum(table.rows or 0 for table in footers if table))
     is_empty = True
     for file, each in zip(located, formats, strict=True):
-        if (table := open_as(each, file, reading)) is not None:
+        with trying_remedies(file, reading):
+            opened = open_edge_file(each, file, reading)
+        if opened is not None:
             is_empty = False
-            yield EdgeFile(as_logged(table, file), file, reading)
+            yield opened
     if is_empty:
         raise NoTable(located[0].name)
 
@@ -98,6 +100,14 @@ def scan(located: pa.Table | Sequence[DataFile], reading: Reading) -> Iterator[R
         yield rows
 
 
+def rows_of(file: EdgeFile) -> Iterator[Rows]:
+    if not file.file.path:  # A table in memory cannot be opened again.
+        yield from file
+        return
+    with trying_remedies(file.file, file.reading):
+        yield from file
+
+
 def _read_ahead(files: Iterator[EdgeFile]) -> Iterator[Rows]:
     """The rows of `files` in order. Large ones that know their size are decoded on threads."""
     threads = min(thread_count(), _MOST_READERS)
@@ -107,7 +117,7 @@ def _read_ahead(files: Iterator[EdgeFile]) -> Iterator[Rows]:
 
     for ahead, run in groupby(files, is_large):
         if not ahead:
-            yield from chain.from_iterable(run)
+            yield from chain.from_iterable(map(rows_of, run))
             continue
         parts = (zip(repeat(file), batches) for file in run for batches in file.raw_parts())
         # One more than the threads, since the part in hand has usually nothing left to read.

@@ -9,7 +9,7 @@ from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, whole_numbers
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.errors import option
+from extdiam_igraph.connect.headers import Refusal, Remedy
 
 #: Braces, quotes, and pairs such as 2:5 or 2,5 that give a neighbour with its weight.
 _MORE_THAN_NAMES = re.compile(r'(?m)[{}]|(^|[\s,;])"|(^|\s)\d+[:,][\d.]+[ \t]+\d+[:,]\d|^\d+:\d')
@@ -68,9 +68,10 @@ def _refuse_counts(lines: list[tuple[int, str]], file: str) -> None:
         and size[0] == len(set(heads))
         and rows[0][0] in heads
     ):
-        raise InputError(
-            f"{file}, line {lines[0][0]} seems to count the vertices. Pass "
-            f"{option('skip_lines', lines[0][0])}."
+        raise Refusal(
+            f"{file}, line {lines[0][0]} seems to count the vertices.",
+            Remedy({"skip_lines": lines[0][0]}),
+            otherwise="remove the line",
         )
     if len({len(row) for row in rows}) > 2 and all(row[1:2] == [str(len(row) - 2)] for row in rows):
         raise InputError(f"The second word on each line of {file} counts the rest. Remove it.")

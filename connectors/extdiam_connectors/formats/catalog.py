@@ -9,7 +9,7 @@ _TEXT_OPTIONS = "delimiter header skip_lines bipartite"
 class Format:
     """How to know a format, and where its reader is."""
 
-    #: "module.function" in this package, imported on first use. For a refused format, its name.
+    #: "module.function" in this package, imported on first use.
     reader: str
     suffixes: str = ""
     #: A pattern for the start of a text file, after any blank lines.
@@ -35,6 +35,16 @@ FORMATS = {
     ),
     "orc": Format("orc.open_orc", ".orc", magic=rb"ORC", options="bipartite"),
     "text": Format("text.table.open_text", options=_TEXT_OPTIONS),
+    "npy": Format("array_files.open_npy", magic=rb"\x93NUMPY", options="bipartite"),
+    # Like a workbook it is a ZIP archive, so it comes first. A member's name starts at byte 30.
+    "npz": Format(
+        "array_files.open_npz",
+        magic=rb"(?s)PK\x03\x04.{26}[ -~]{0,200}\.npy",
+        options="sheet bipartite",
+    ),
+    "matlab": Format(
+        "array_files.open_matlab", magic=rb"MATLAB \d\.\d MAT-file", options="sheet bipartite"
+    ),
     "workbook": Format(
         "workbook.open_workbook",
         magic=rb"PK\x03\x04|\xd0\xcf\x11\xe0",
@@ -56,17 +66,5 @@ FORMATS = {
     "gexf": Format("gexf.open_gexf", ".gexf", rb"(?s)(<[?!].*)?<gexf"),
     "gml": Format("igraph_files.open_gml", ".gml", rb"((#|Creator\b|Version\b).*\n\s*)*graph\s*\["),
     "pajek": Format("pajek.open_pajek", ".pajek .paj", _PAJEK),
-    "json": Format("node_link.open_node_link", ".json .cyjs", rb'\{\s*"'),
+    "json": Format("node_link.open_node_link", ".json .cyjs .jsonl .ndjson", rb'\{\s*"|\[\s*[{\[]'),
 }
-REFUSED = (
-    Format("an LGL adjacency list", ".lgl"),
-    Format("JSON, but not a node-link graph", ".jsonl .ndjson", rb"\[\s*(\{|\[)"),
-    Format("a Graphviz file", ".dot .gv", rb'(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{'),
-    Format("a Feather version 1 file", magic=rb"FEA1"),
-    Format("an Avro file", magic=rb"Obj\x01"),
-    Format("a tar archive", magic=rb"(?s).{257}ustar"),
-    Format("an SQLite database", magic=rb"SQLite format"),
-    Format("a NumPy array", magic=rb"\x93NUMPY"),
-    Format("XML or HTML, but neither GraphML nor GEXF", start=rb"(?i)<(\?xml|!doctype|html)"),
-    Format("a Git LFS pointer", start=rb"version https://git-lfs"),
-)

@@ -9,8 +9,7 @@ from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import BLANKS, LineFile
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import InputError
-from extdiam_igraph.errors import option
+from extdiam_igraph.connect.headers import Refusal, Remedy
 
 
 def open_edge_index(file: DataFile, reading: Reading) -> RawTable:
@@ -26,16 +25,19 @@ def open_edge_index(file: DataFile, reading: Reading) -> RawTable:
         and len(rows) == 3
         and rows[0].to_pylist() == [*map(str, range(len(rows[0])))]
     ):
-        raise InputError(
+        raise Refusal(
             f"The first line of {file.name} may be the sources, or number the columns as pandas "
-            f"does. Pass {option('header', True)} or {option('header', False)}."
+            "does.",
+            Remedy({"header": True}, "if it numbers the columns"),
+            Remedy({"header": False}, "if it is the sources"),
         )
     if header:
         rows = rows[1:]
     if len(rows) < 2 or len(set(map(len, rows))) > 1:
-        raise InputError(
-            f"{file.name} is no edge index, which has two or three lines of the same length. Mend "
-            f"it, or leave out {option('format')}."
+        raise Refusal(
+            f"{file.name} is no edge index, which has two or three lines of the same length.",
+            Remedy({"format": None}, "if each line is an edge"),
+            otherwise="mend it",
         )
 
     def part(wanted: Wanted) -> Iterator[RawBatch]:

@@ -14,17 +14,25 @@ from numpy.typing import NDArray
 from extdiam_connectors.formats.numbered import one_to
 from extdiam_connectors.formats.raw import MATRIX_SIDES, RawTable
 from extdiam_connectors.formats.reading import Reading
+from extdiam_connectors.formats.text.guess.matrix_cells import (
+    NO_EDGE,
+    VALUE,
+    cell_values,
+    is_adjacency,
+    is_gap,
+)
+from extdiam_connectors.formats.text.guess.row_names import are_default_names, count_rows
 from extdiam_connectors.formats.text.opening import Opening, read_opening
 from extdiam_connectors.formats.text.records import all_records, split_fields
+from extdiam_connectors.formats.text.words import whole_numbers
 from extdiam_connectors.formats.whole import whole_graph
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
 from extdiam_igraph.arguments import ASSUMED
+from extdiam_igraph.connect.headers import Refusal, Remedy
 from extdiam_igraph.connect.values import WeightReader, equal_but_for_rounding, joined_weights
 from extdiam_igraph.errors import option
 
-_NO_EDGE = r"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?\d+)?|na|n/a|nan|null|inf|infinity|false|-)$"
-_VALUE = re.compile(rf"{_NO_EDGE}|^(true|[+-]?[\d.,]+(e[+-]?\d+)?|)$")
 _MOST_TITLE_ROWS = 5
 #: The corner of a file in which cells are checked for being numbers.
 _CHECKED_ROWS, _CHECKED_COLUMNS = 5, 100
@@ -32,6 +40,7 @@ _CHECKED_ROWS, _CHECKED_COLUMNS = 5, 100
 _MOST_FAULTY = 0.2
 #: The name and values of the ids, and the position among them of each row and each column.
 _Vertices = tuple[tuple[str, pa.ChunkedArray], NDArray[np.int64], NDArray[np.int64]]
+_TWO_SIDES = Remedy({"bipartite": True}, "if its rows and its columns are separate vertices")
 
 
 @dataclass
@@ -51,9 +60,13 @@ def open_matrix(file: DataFile, reading: Reading) -> RawTable | None:
     return None if opening is None else _read(opening, file, reading)
 
 
-def labelled_matrix(opening: Opening, file: DataFile, reading: Reading) -> RawTable | None:
-    """Read a text file as a matrix if its rows start with the labels that stand above them."""
-    if not opening.is_named and _is_headed(opening.rows):
+def evident_matrix(opening: Opening, file: DataFile, reading: Reading) -> RawTable | None:
+    """Read a text file as a matrix if its labels or its diagonal show that it is one."""
+    rows = opening.rows
+    is_named = opening.top > 0 or reading.is_header(rows[0])
+    if not is_named and (
+        _is_headed(rows) or _has_gaps_on_diagonal(rows) or _has_default_labels(rows)
+    ):
         return _read(opening, file, reading)
     for top in range(min(_MOST_TITLE_ROWS, len(opening.rows))):
         if not _is_labelled(_without_empty_tail(opening.rows[top:])):
@@ -61,10 +74,11 @@ def labelled_matrix(opening: Opening, file: DataFile, reading: Reading) -> RawTa
         if top == 0:
             return _read(opening, file, reading)
         line = opening.lines[opening.top + top][0]
-        raise InputError(
-            f"{file.name} seems to have an adjacency matrix from line {line}. Pass "
-            f"{option('skip_lines', line - 1)}, or if its rows are edges, "
-            f"{option('source_column')} and {option('target_column')}."
+        raise Refusal(
+            f"{file.name} seems to have an adjacency matrix from line {line}.",
+            Remedy({"skip_lines": line - 1}),
+            otherwise=f"name the columns with {option('source_column')} and "
+            f"{option('target_column')}, if its rows are edges",
         )
     return None
 
@@ -77,9 +91,9 @@ def _is_labelled(rows: list[list[str]]) -> bool:
         return False
     above, beside = rows[0][-size:], [row[0] for row in body]
     cells = [cell for row in body[:_CHECKED_ROWS] for cell in row[1:_CHECKED_COLUMNS]]
-    if sum(not _VALUE.match(cell) for cell in cells) > _MOST_FAULTY * len(cells):
+    if sum(not VALUE.match(cell) for cell in cells) > _MOST_FAULTY * len(cells):
         return False
-    if all(map(_VALUE.match, above)):
+    if all(map(VALUE.match, above)):
         # Numbers could as well be edges, or the default names of a pandas frame.
         has_corner = len(rows[0]) == size or not rows[0][0]
         has_diagonal = len({tuple(row[i : i + 1]) for i, row in enumerate(body, 1)}) == 1
@@ -92,8 +106,41 @@ def _is_headed(rows: list[list[str]]) -> bool:
     size, body = len(rows[0]), rows[1:]
     if size < 4 or len(body) != size or any(len(row) != size for row in body):
         return False
-    are_labels = len(set(rows[0])) == size and all(map(_VALUE.match, chain(*body[:_CHECKED_ROWS])))
-    return are_labels and all(re.match(_NO_EDGE, row[i] or "0") for i, row in enumerate(body))
+    are_labels = len(set(rows[0])) == size and all(map(VALUE.match, chain(*body[:_CHECKED_ROWS])))
+    return are_labels and all(re.match(NO_EDGE, row[i] or "0") for i, row in enumerate(body))
+
+
+def _has_gaps_on_diagonal(rows: list[list[str]]) -> bool:
+    """Tell whether a square with no labels has NA, or the like, all down its diagonal."""
+    if not 2 < len(rows) <= len(rows[0]) or any(len(row) != len(rows[0]) for row in rows):
+        return False
+    return all(is_gap(row[i]) for i, row in enumerate(rows)) and cell_values(rows) is not None
+
+
+def _top_is_labels(top: list[str], file: str, reading: Reading) -> bool:
+    """Past a blank corner, a symmetric matrix's first row and column agree as labels do."""
+    numbers = whole_numbers(top)
+    if len(set(numbers)) < len(top):
+        return False
+    if numbers != sorted(numbers):
+        bare = Remedy({"format": "matrix", "header": False}, "if they are cells")
+        reading.warn(f"The first row and column of {file} were taken for labels; {bare}.")
+    return True
+
+
+def _has_default_labels(rows: list[list[str]]) -> bool:
+    """Tell whether R or pandas has made up the labels on one side of an adjacency matrix."""
+    (corner, *above), *body = rows
+    if corner or not 2 < len(body) <= len(above) or any(len(x) != len(rows[0]) for x in body):
+        return False
+    if not (are_default_names(above) or _are_numbered([row[0] for row in body])):
+        return False
+    values = cell_values([row[1:] for row in body])
+    return values is not None and is_adjacency(values)
+
+
+def _are_numbered(labels: list[str]) -> bool:
+    return count_rows(labels, first=0) or count_rows(labels, first=1)
 
 
 def _body_width(rows: list[list[str]]) -> int:
@@ -110,10 +157,14 @@ def _read(opening: Opening, file: DataFile, reading: Reading) -> RawTable:
     rows, header = _without_empty_tail(opening.rows), reading.options.header
     width, is_labelled = _body_width(rows), _is_labelled(rows)
     has_corner = len(rows[0]) < width or not rows[0][0]
-    has_words_above = not all(map(_VALUE.match, rows[0][1:]))
+    has_words_above = not all(map(VALUE.match, rows[0][1:]))
     has_top = is_labelled or has_corner or has_words_above or _is_headed(rows)
-    has_top = has_top if header is None else header
-    has_words = any(not _VALUE.match(row[0]) for row in rows[int(has_top) :])
+    if header is not None:
+        has_top = header
+    if not header and _has_gaps_on_diagonal(rows):
+        may_be_labelled = is_labelled and header is None
+        has_top = is_labelled = may_be_labelled and _top_is_labels(rows[0][1:], file.name, reading)
+    has_words = any(not VALUE.match(row[0]) for row in rows[int(has_top) :])
     has_side = is_labelled or has_words or (has_top and has_corner)
     size = width - 1 if has_side else width
     if size < 1 or (has_top and len(rows[0]) not in (size, width)):
@@ -148,7 +199,7 @@ def _cells(opening: Opening, has_top: bool, columns: range, file: str, reading: 
         beside += fields[0].fill_null("").to_pylist() if columns.start else []
         text = pa.chunked_array([chunk for i in columns for chunk in fields[i].chunks])
         kept = np.flatnonzero(pc.fill_null(pc.not_equal(text, "0"), False))
-        kept = kept[~np.asarray(pc.match_substring_regex(text.take(kept), _NO_EDGE), np.bool_)]
+        kept = kept[~np.asarray(pc.match_substring_regex(text.take(kept), NO_EDGE), np.bool_)]
         kept = kept[np.argsort(kept % count, kind="stable")]
         text = pc.replace_substring_regex(text.take(kept), "(?i)^true$", "1")
         values.append(weights.read(text, partial(_place, file, records.lines[kept % count])))
@@ -182,29 +233,46 @@ def _check_labels(labels: list[str], file: str) -> None:
 def _vertices(above: list[str], cells: _Cells, size: int, file: str, reading: Reading) -> _Vertices:
     beside = cells.beside
     if cells.height != size and not (above and beside):
-        raise InputError(
-            f"{file} has {cells.height:,} rows of {size:,} cells. A matrix that is not square "
-            f"needs labels above and beside it; see also {option('header', True)} and "
-            f"{option('header', False)}."
+        raise Refusal(
+            f"{file} has {cells.height:,} rows of {size:,} cells, and is not square. It may be cut "
+            "short.",
+            Remedy({"header": not above}, f"if its first row is {'cells' if above else 'labels'}"),
+            _TWO_SIDES,
+            otherwise="give it labels above and beside it",
         )
     if not (above or beside):
         return ("number", one_to(size)), np.arange(size), np.arange(size)
     if set(above) != set(beside) and [*map(_loosely, above)] == [*map(_loosely, beside)]:
         above = beside
+    elif len(above) == len(beside) and set(above).isdisjoint(beside):
+        # R and pandas make up labels for a side that has none.
+        is_default, is_numbered = are_default_names(above), _are_numbered(beside)
+        if is_default and (is_numbered or _joins_one_kind(cells)):
+            above = beside
+        elif is_numbered and _joins_one_kind(cells):
+            beside = above
     above, beside = above or beside, beside or above
     for labels in above, beside:
         _check_labels(labels, file)
     if odd := sorted(set(above) ^ set(beside)):
         problem = f"The matrix {file} has the label {odd[0]!r:.60} on one side only."
         if reading.options.format != "matrix":
-            raise InputError(
-                f"{problem} It may be cut short, or have totals. Mend it, or pass "
-                f"{option('format', 'matrix')} to take every label for a vertex."
+            raise Refusal(
+                f"{problem} It may be cut short, or have totals.",
+                Remedy({"format": "matrix"}, "if every label is a vertex"),
+                *([_TWO_SIDES] if set(above).isdisjoint(beside) else []),
+                otherwise="mend it",
             )
         reading.warn(f"{problem} Every label is taken for a vertex.")
     places = {label: place for place, label in enumerate(dict.fromkeys(beside + above))}
     rows, columns = (np.array([places[x] for x in labels], np.int64) for labels in (beside, above))
     return ("label", pa.chunked_array([list(places)], pa.string())), rows, columns
+
+
+def _joins_one_kind(cells: _Cells) -> bool:
+    """A square table of people by events has neither an empty diagonal nor symmetry."""
+    rows, columns = cells.places.T
+    return not (rows == columns).any() or _is_symmetric(cells.places, cells.values.to_numpy())
 
 
 def _loosely(label: str) -> str:

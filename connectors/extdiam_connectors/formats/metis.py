@@ -14,10 +14,9 @@ from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.words import LineFile, Lines, whole_numbers
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import Refusal, Remedy
 from extdiam_igraph.connect.machine import memory
 from extdiam_igraph.connect.values import as_arrow, as_numpy, chunked
-from extdiam_igraph.errors import option
 
 #: The digits say whether there are vertex sizes, vertex weights and edge weights.
 _CODES = (0, 1, 10, 11, 100, 101, 110, 111)
@@ -72,20 +71,24 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
     text = LineFile(file, reading, has_names=False)
     opening = list(text.opening("%"))
     after, header = (opening[0][0], metis_header(opening[0][1].split())) if opening else (0, None)
-    remedy = "Mend it."
-    if len({len(line.split()) for _, line in opening[1:]}) < 2:
-        remedy = f"Mend it, or pass {option('format', 'text')} if it has one edge a line."
+    # Plain lists of edges are named .graph too.
+    is_even = len({len(line.split()) for _, line in opening[1:]}) < 2
+    remedies = [Remedy({"format": "text"}, "if it has one edge a line")] if is_even else []
+
+    def refusal(problem: str) -> Refusal:
+        return Refusal(problem, *remedies, otherwise="mend it")
+
     if header is None:
-        raise InputError(f"{file.name} does not start with the METIS line 'n m'. {remedy}")
+        raise refusal(f"{file.name} does not start with the METIS line 'n m'.")
     vertices, edges, skip, step = header.vertices, header.edges, header.skip, header.step
     memory.check_size(vertices, edges)
 
     def parse(lines: Lines, is_weighted: bool) -> _NeighborBlock:
         lines = lines.only(~lines.start_with(b"%"))
         listed = np.where(lines.counts > 0, lines.counts - skip, 0)
-        lines.require((listed >= 0) & (listed % step == 0), f"lacks a METIS weight. {remedy}")
+        lines.require((listed >= 0) & (listed % step == 0), "lacks a METIS weight.", refusal)
         words, _ = lines.tails(skip, step)
-        neighbors = lines.vertices(words, vertices, remedy).astype(np.int32)
+        neighbors = lines.vertices(words, vertices, refusal).astype(np.int32)
         weights = lines.text(words + 1) if is_weighted else None
         return _NeighborBlock(neighbors, listed // step, weights, lines.numbers)
 
@@ -95,9 +98,9 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
         for lists in text.parsed(lambda lines: parse(lines, is_weighted), after):
             room = vertices - count
             if (past := np.flatnonzero(lists.degrees[room:])).size:
-                raise InputError(
+                raise refusal(
                     f"{file.name}, line {lists.lines[room + past[0]]} lies past the {vertices:,} "
-                    f"METIS vertices, of which a blank line is one. {remedy}"
+                    f"METIS vertices, of which a blank line is one."
                 )
             lists.first = count + 1
             lists.degrees, lists.lines = lists.degrees[:room], lists.lines[:room]
@@ -107,9 +110,9 @@ def open_metis(file: DataFile, reading: Reading) -> RawTable:
             blocks.append(lists)
         directed = balance % 2**64 != 0
         if directed and (entries != edges or count < vertices - 1):
-            raise InputError(
+            raise refusal(
                 f"The METIS lists of {file.name} do not agree: a vertex names a neighbour that "
-                f"does not name it, or with another weight. It may be cut short. {remedy}"
+                f"does not name it, or with another weight. It may be cut short."
             )
         if not directed and entries != edges:
             loops = sum(int(np.count_nonzero(x.owners() == x.neighbors)) for x in blocks)

@@ -1,6 +1,12 @@
-"""Node-link JSON, as NetworkX, D3, Cytoscape, graphology and vis.js write it."""
+"""JSON: links as objects, alone or beside a list of nodes.
+
+NetworkX, D3, Cytoscape, graphology and vis.js all write some form of this.
+"""
 
 import json
+import re
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -8,16 +14,21 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from extdiam_connectors.formats.apoc_json import apoc_table, record_column
 from extdiam_connectors.formats.raw import RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.decoding import text_blocks
-from extdiam_connectors.formats.whole import telling_ids, values_column, whole_graph, within_memory
+from extdiam_connectors.formats.whole import telling_ids, whole_graph, within_memory
 from extdiam_connectors.storage.files import DataFile, first_line
 from extdiam_igraph import InputError
-from extdiam_igraph.connect.headers import endpoint_pairs
+from extdiam_igraph.arguments import ASSUMED
+from extdiam_igraph.connect.headers import column_choice
 from extdiam_igraph.connect.machine import memory
+from extdiam_igraph.errors import option
 
 _Record = dict[str, Any]
+_LINK_LISTS = ("links", "edges")
+_NOT_BLANK = re.compile(r"\S")
 _ID_KEYS = ("id", "key", "name", "label")
 #: Where Cytoscape, graphology and the JSON Graph Format keep a record's fields.
 _WRAPPERS = ("data", "attributes", "metadata")
@@ -28,16 +39,22 @@ def open_node_link(file: DataFile, reading: Reading) -> RawTable:
     blocks = text_blocks(file, reading.options.encoding, memory.memory_available())
     content = b"".join(within_memory(blocks, file, "JSON"))
     try:
-        graph, nodes, links = _parts(json.loads(content))
+        document = _parsed(content)
+        is_node_link = isinstance(document, dict) and not document.keys().isdisjoint(_LINK_LISTS)
+        if not is_node_link and (table := apoc_table(document, file, reading)):
+            return table
+        graph, nodes, links = _parts(document, reading)
         keys = list(dict.fromkeys(chain.from_iterable(links)))
-        pairs = endpoint_pairs(keys) if links else [(0, 0)]
-        if len(pairs) != 1 and not {"source", "target"} <= set(keys):
-            raise ValueError("its links do not name one source and one target")
-        roles = [keys[i] for i in pairs[0]] if links and len(pairs) == 1 else ["source", "target"]
+        roles = _end_keys(keys, file.name, reading) if links else ["source", "target"]
         ends = [_hashable(link.get(role)) for link in links for role in roles]
         if None in ends:
             raise ValueError(f"link {ends.index(None) // 2 + 1} lacks an end")
+        is_table = nodes is None and not {"directed", "undirected"} & {*graph, *keys}
+        if nodes is None:
+            nodes = [{"id": end} for end in dict.fromkeys(ends)]
         ids, positions = _vertices(nodes, ends, file.name, reading)
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{file.name} is not a node-link graph in JSON ({first_line(error)}). Export it as "
@@ -46,31 +63,79 @@ def open_node_link(file: DataFile, reading: Reading) -> RawTable:
     options = graph["options"] if isinstance(graph.get("options"), dict) else {}
     default = bool(graph.get("directed", True)) and options.get("type") != "undirected"
     each = [bool(link.get("directed", default)) and not link.get("undirected") for link in links]
-    attributes = {key: partial(_column, links, key) for key in keys if key not in roles}
+    attributes = {key: partial(record_column, links, key) for key in keys if key not in roles}
     pairs_of_ends = np.array(positions, np.int64).reshape(-1, 2)
     directed = np.array(each) if each else default
-    return whole_graph("json", file, reading, ids, pairs_of_ends, directed, attributes)
+    table = whole_graph(
+        "json", file, reading, ids, pairs_of_ends, ASSUMED if is_table else directed, attributes
+    )
+    return replace(table, chooses_ends=True)
 
 
-def _parts(document: Any) -> tuple[_Record, list[_Record], list[_Record]]:
-    """The graph's own fields, its nodes and its links."""
+def _parsed(content: bytes) -> Any:
+    """One value, or the list of several that follow each other, as in JSON Lines."""
+    text, decoder = content.decode(), json.JSONDecoder()
+    values, position = [], 0
+    while start := _NOT_BLANK.search(text, position):
+        value, position = decoder.raw_decode(text, start.start())
+        values.append(value)
+    return values[0] if len(values) == 1 else values
+
+
+def _parts(document: Any, reading: Reading) -> tuple[_Record, list[_Record] | None, list[_Record]]:
+    """The graph's own fields, its nodes if it lists them, and its links."""
+    if _are_records(document):
+        return {}, None, [*map(_unwrapped, document)]
     graph = document if isinstance(document, dict) else {}
     if isinstance(graph.get("graphs"), list) and len(graph["graphs"]) == 1:
         graph = {"graph": graph["graphs"][0]}
     for key in "graph", "elements":
         if "nodes" not in graph and isinstance(graph.get(key), dict):
             graph = graph | graph[key]
-    lists = [graph[key] for key in ("links", "edges") if key in graph]
-    nodes = graph.get("nodes")
-    if isinstance(nodes, dict):
-        nodes = [{"id": key} for key in nodes]
-    if len(lists) != 1 or not (isinstance(nodes, list) and isinstance(lists[0], list)):
-        raise ValueError("it has no list of nodes beside one list of links")
-    nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    lists = [graph[key] for key in _LINK_LISTS if key in graph]
+    if not lists:
+        lists = [x for x in graph.values() if _are_records(x) and _has_ends(x[0], reading)]
+        if not lists and any(map(_are_records, graph.values())):
+            raise ValueError(
+                f"no list has endpoints; name their fields with {option('source_column')} and "
+                f"{option('target_column')}"
+            )
+    if len(lists) != 1 or not isinstance(lists[0], list):
+        raise ValueError("it has no one list of links")
     links: list[Any] = [_from_pair(link) if isinstance(link, list) else link for link in lists[0]]
     if not all(isinstance(link, dict) for link in links):
         raise ValueError("a link is neither an object nor a pair")
-    return graph, [*map(_unwrapped, nodes)], [*map(_unwrapped, links)]
+    return graph, _nodes(graph), [*map(_unwrapped, links)]
+
+
+def _nodes(graph: _Record) -> list[_Record] | None:
+    nodes = graph.get("nodes", graph.get("vertices"))
+    if nodes is None:
+        return None
+    if isinstance(nodes, dict):
+        nodes = list(nodes)
+    if not isinstance(nodes, list):
+        raise ValueError("its nodes are not a list")
+    return [_unwrapped(node) if isinstance(node, dict) else {"id": node} for node in nodes]
+
+
+def _are_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(x, dict) for x in value)
+
+
+def _has_ends(record: _Record, reading: Reading) -> bool:
+    return reading.is_header(list(_unwrapped(record)))
+
+
+def _end_keys(keys: list[str], file: str, reading: Reading) -> list[str]:
+    """The two fields of a link that hold its ends. They are chosen as a table's columns are."""
+    options = reading.options
+    if not options.names_columns and {"source", "target"} <= set(keys):
+        return ["source", "target"]
+    wanted = {"source": options.source_column, "target": options.target_column}
+    # The order of an object's fields means nothing, so none is taken for its position.
+    chosen = column_choice.choose_columns(keys, wanted, f"the links of {file}", stored=0)
+    return [keys[chosen.positions[role]] for role in wanted]
 
 
 def _from_pair(link: list[Any]) -> _Record | None:
@@ -95,15 +160,24 @@ def _hashable(value: Any) -> int | str | None:
     return value if value is None or type(value) in (int, str) else json.dumps(value)
 
 
+def _unique_fields(nodes: list[_Record], keys: Iterable[str]) -> dict[str, list[Any]]:
+    """The values of those fields that tell all the nodes apart."""
+    fields = {key: [_hashable(node.get(key)) for node in nodes] for key in keys}
+    return {key: x for key, x in fields.items() if len(set(x) - {None}) == len(nodes)}
+
+
 def _vertices(
     nodes: list[_Record], ends: list[Any], file: str, reading: Reading
 ) -> tuple[tuple[str, pa.ChunkedArray], list[int]]:
     """The vertices' ids, and the position among them of each end."""
-    fields = {key: [_hashable(node.get(key)) for node in nodes] for key in _ID_KEYS}
-    fields = {key: x for key, x in fields.items() if len(set(x) - {None}) == len(nodes)}
-    named = set(ends)
+    fields, named = _unique_fields(nodes, _ID_KEYS), set(ends)
     key = next((key for key, values in fields.items() if named <= set(values)), None)
-    if key is None and all(type(end) is int and 0 <= end < len(nodes) for end in named):
+    are_positions = all(type(end) is int and 0 <= end < len(nodes) for end in named)
+    if key is None and nodes and (reading.options.names_columns or not are_positions):
+        # A program that has its own names for the ends has one for the ids too.
+        fields |= _unique_fields(nodes, nodes[0])
+        key = next((key for key, values in fields.items() if named <= set(values)), None)
+    if key is None and are_positions:
         written, in_order = set(map(str, named)), [*map(str, range(len(nodes)))]
         for field in fields.values():
             if field != in_order and (not named.isdisjoint(field) or written <= set(field)):
@@ -128,7 +202,3 @@ def _vertices(
             "and were added."
         )
     return (key, pa.chunked_array([list(places)], None if places else pa.int64())), positions
-
-
-def _column(links: list[_Record], key: str) -> pa.ChunkedArray:
-    return values_column([link.get(key) for link in links])

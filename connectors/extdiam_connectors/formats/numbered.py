@@ -75,13 +75,17 @@ def check_count(found: int, declared: tuple[int, ...], file: str, reading: Readi
     reading.warn(f"{problem} All were read.")
 
 
-def two_sided(table: RawTable, shape: tuple[int, int], file: str, reading: Reading) -> RawTable:
-    """Keep a matrix's rows apart from its columns. Both are numbered from 1."""
+def warn_of_two_sides(shape: tuple[int, int], file: str, reading: Reading) -> None:
     if not reading.options.bipartite:
         reading.warn(
             f"{file} has {shape[0]:,} rows and {shape[1]:,} columns, so it is read as a bipartite "
             "graph, with ids such as 'row:1' and 'column:1'."
         )
+
+
+def two_sided(table: RawTable, shape: tuple[int, int], file: str, reading: Reading) -> RawTable:
+    """Keep a matrix's rows apart from its columns. Both are numbered from 1."""
+    warn_of_two_sides(shape, file, reading)
     sides = dict(zip(("source", "target"), zip(MATRIX_SIDES, shape, strict=True), strict=True))
 
     def named(side: str, numbers: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -68,17 +68,34 @@ def within_limit(
         before, taken = taken, position()
         excess = max(excess + len(chunk) - MAX_EXPANSION * abs(taken - before), -_MOST_CREDIT)
         if excess > SPARE_BYTES:
-            raise InputError(
-                f"{file.name} unpacks to more than {MAX_EXPANSION} times its size and "
-                f"{SPARE_BYTES >> 20} MiB more, which is the limit. If it really is a graph, "
-                "unpack it first."
-            )
+            raise _unpacks_too_far(file)
         held.append(chunk)
         held_bytes += len(chunk)
         while held and (excess <= 0 or held_bytes > 2 * SPARE_BYTES):
             held_bytes -= len(held[0])
             yield held.popleft()
     yield from held
+
+
+def check_archive(archive: Any, file: DataFile) -> int:
+    """Hold all the members of a ZIP archive to one limit together, and return their size.
+
+    Python unpacks no member past the size that the archive declares for it.
+    """
+    members = archive.infolist()
+    excess = sum(max(0, each.file_size - MAX_EXPANSION * each.compress_size) for each in members)
+    size: int = sum(each.file_size for each in members)
+    if max(excess, size - MAX_EXPANSION * file.size) > SPARE_BYTES:
+        raise _unpacks_too_far(file)
+    return size
+
+
+def _unpacks_too_far(file: DataFile) -> InputError:
+    return InputError(
+        f"{file.name} unpacks to more than {MAX_EXPANSION} times its size and "
+        f"{SPARE_BYTES >> 20} MiB more, which is the limit. If it really is a graph, unpack it "
+        "first, or save it without compression."
+    )
 
 
 @contextmanager
@@ -109,7 +126,7 @@ def _unpacking(file: DataFile) -> Iterator[tuple[Any, pa.NativeFile, str]]:
         name = path.stem if path.suffix.lower() in _SUFFIXES else path.name
         if codec == "zip":
             with opened_zip(handle) as archive:
-                if _WORKBOOK_MEMBERS.isdisjoint(archive.namelist()):
+                if not _is_one_document(archive.namelist()):
                     name = _only_member(archive.namelist(), file)
                     with archive.open(name) as stream:
                         yield stream, handle, name
@@ -126,6 +143,12 @@ def _unpacking(file: DataFile) -> Iterator[tuple[Any, pa.NativeFile, str]]:
                 raise ValueError(error) from error
         else:
             yield pa.CompressedInputStream(handle, codec) if codec else handle, handle, name
+
+
+def _is_one_document(names: list[str]) -> bool:
+    """A workbook and NumPy's .npz are ZIP archives, which their readers open."""
+    are_arrays = bool(names) and all(name.endswith(".npy") for name in names)
+    return are_arrays or not _WORKBOOK_MEMBERS.isdisjoint(names)
 
 
 def _only_member(names: list[str], file: DataFile) -> str:

@@ -47,6 +47,8 @@ class RawTable:
     has_index: bool = False
     #: Whether the format fixes the first two columns as the ends, and the rest as attributes.
     is_graph: bool = False
+    #: For a graph, whether its reader has taken the ends from the columns that the options name.
+    chooses_ends: bool = False
     #: For a graph, what its vertices are known by.
     id_name: str = "number"
     #: Whether the columns have no names, and the rows are such as "source target weight".

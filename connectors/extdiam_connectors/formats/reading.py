@@ -1,8 +1,9 @@
 """What is asked of a reader."""
 
 import io
-from collections.abc import Callable, Container, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from extdiam_connectors.formats.catalog import FORMATS
 from extdiam_connectors.storage.files import Source
@@ -47,7 +48,7 @@ class TableOptions:
     decimal: str | None = None
     #: The weight of an edge that has none.
     default_weight: float | None = None
-    #: The sheet of a workbook.
+    #: The sheet of a workbook, or the array of a NumPy or MATLAB file.
     sheet: str | None = None
     #: Whether the two columns are separate kinds of vertex, even where their ids are equal.
     bipartite: bool = False
@@ -63,6 +64,11 @@ class TableOptions:
     def given(self, names: Iterable[str]) -> list[str]:
         """Return those of these options that differ from their defaults."""
         return [name for name in names if getattr(self, name) != getattr(TableOptions, name)]
+
+    def changed(self, changes: Mapping[str, Any]) -> "TableOptions":
+        """These options with some changed. None puts one back to its default."""
+        defaults = {name: getattr(TableOptions, name) for name, x in changes.items() if x is None}
+        return replace(self, **{**changes, **defaults})
 
     def refuse_but(self, allowed: Container[str], source: str) -> None:
         """Refuse an option that only some formats have a use for, unless it is `allowed`."""

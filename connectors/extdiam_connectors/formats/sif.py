@@ -9,8 +9,7 @@ from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.table import open_text
 from extdiam_connectors.formats.text.words import BLANKS, LineFile, Lines
 from extdiam_connectors.storage.files import DataFile
-from extdiam_igraph import InputError
-from extdiam_igraph.errors import option
+from extdiam_igraph.connect.headers import Refusal, Remedy
 
 _TYPE_HEADING = re.compile(r"(?i)(interaction|relation(ship)?|edge)?[ _]?(type)?")
 _SCORE = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
@@ -55,8 +54,8 @@ def _refuse_other_tables(rows: list[list[str]], file: str) -> None:
         fault, target = "its targets in the second column", 2
     else:
         return
-    raise InputError(
-        f"{file} seems to have {fault}, which SIF has not. Pass {option('source_column', 1)} "
-        f"{option('target_column', target)} to read it as a table, or {option('format', 'sif')} "
-        "if it is SIF."
+    raise Refusal(
+        f"{file} seems to have {fault}, which SIF has not.",
+        Remedy.of_columns(1, target, "to read it as a table"),
+        Remedy({"format": "sif"}, "if it is SIF"),
     )

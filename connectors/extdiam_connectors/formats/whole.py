@@ -25,12 +25,18 @@ def within_memory(chunks: Iterable[bytes], file: DataFile, title: str) -> Iterat
     for chunk in chunks:
         size += len(chunk)
         if max(size, file.size) > most:
-            raise InputError(
-                f"{file.name} holds over {most:,} bytes, and parsing {title} takes up to "
-                f"{_BYTES_PER_BYTE} times that in memory, more than is at hand. "
-                "Export it as Parquet."
-            )
+            check_room(max(size, file.size), file, title)
         yield chunk
+
+
+def check_room(size: int, file: DataFile, title: str, factor: int = _BYTES_PER_BYTE) -> None:
+    """Refuse `size` bytes of content if parsing it, at `factor` times that, would not fit."""
+    most = memory.memory_available() // factor
+    if size > most:
+        raise InputError(
+            f"{file.name} holds over {most:,} bytes, and parsing {title} takes up to {factor} "
+            "times that in memory, more than is at hand. Export it as Parquet."
+        )
 
 
 def telling_ids(

@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from extdiam_connectors.formats.matrix import open_matrix
 from extdiam_connectors.formats.raw import RawTable
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.formats.text.table import open_text
@@ -54,7 +55,8 @@ def open_workbook(file: DataFile, reading: Reading) -> RawTable | None:
         file, name=f"{file.name}, sheet '{printable(name)}'", size=len(saved), piped=saved
     )
     options = replace(reading.options, delimiter=",", encoding=None)
-    table = open_text(sheet, replace(reading, options=options))
+    reader = open_matrix if options.format == "matrix" else open_text
+    table = reader(sheet, replace(reading, options=options))
     return table and replace(table, format="workbook")
 
 

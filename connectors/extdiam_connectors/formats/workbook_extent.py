@@ -11,8 +11,8 @@ from xml.parsers.expat import ExpatError
 
 import pyarrow as pa
 
-from extdiam_connectors.formats.packing import opened_zip, within_limit
-from extdiam_connectors.formats.whole import within_memory
+from extdiam_connectors.formats.packing import check_archive, opened_zip, within_limit
+from extdiam_connectors.formats.whole import check_room
 from extdiam_connectors.formats.xml_prolog import safe_parser
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
@@ -27,15 +27,17 @@ _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,8})(\d{1,12})["'][^<>/]*>""")
 def check_extent(handle: pa.NativeFile, file: DataFile) -> None:
     """Unpack the archive under the usual limits, and refuse cells that reach too far."""
     with opened_zip(handle) as archive:
+        check_room(check_archive(archive, file), file, "a workbook")
+        room = memory.memory_available()
         for member in archive.infolist():
             with archive.open(member) as stream:
                 chunks = within_limit(
                     iter(partial(stream.read, _CHUNK_BYTES), b""), handle.tell, file
                 )
-                chunks = within_memory(chunks, file, "a workbook")
                 is_open_document = member.filename == "content.xml"
                 rows, columns = _repeated(chunks, file) if is_open_document else _addressed(chunks)
-            if rows * columns * _CELL_BYTES > memory.memory_available():
+            room -= rows * columns * _CELL_BYTES
+            if room < 0:
                 raise InputError(
                     f"The cells of {file.name} reach over {rows:,} rows and {columns:,} columns, "
                     "too many for the memory at hand. Clear stray ones, or save the sheet as CSV."

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from extdiam_connectors.edges.id_checks import id_warnings
 from extdiam_connectors.edges.own_types import is_in_nanoseconds, widened
 from extdiam_connectors.edges.rows import Rows, describe
-from extdiam_connectors.edges.scan import NoTable, locate, open_files, scan_nodes
+from extdiam_connectors.edges.scan import NoTable, locate, open_files, rows_of, scan_nodes
 from extdiam_connectors.edges.schema import (
     EdgeSchema,
     check_alike,
@@ -61,7 +61,7 @@ class Split:
         parts = file.table.parts
         first, last = (len(parts) * end // self.count for end in (self.index, self.index + 1))
         file.table = replace(file.table, parts=parts[first:last])
-        yield from file
+        yield from rows_of(file)
 
 
 @dataclass

@@ -6,6 +6,7 @@ from extdiam_igraph.errors import InputError, option
 from extdiam_igraph.graph.tabular import Place
 from extdiam_igraph.graph.tabular import compute as pc
 from extdiam_igraph.graph.tabular.id_types import first_false, is_text, plain
+from extdiam_igraph.graph.tabular.refusal import Refusal, Remedy
 from extdiam_igraph.graph.tabular.weight_checks import check_default
 
 _INTEGER = r"^[+-]?\d+$"
@@ -62,10 +63,12 @@ class WeightReader:
         if first_false(is_number) is not None:
             row = first_false(pc.or_(is_number, pc.match_substring_regex(text, _NO_VALUE)))
             if row is not None:
-                raise InputError(
-                    f"{place(row)}: the weight {text[row].as_py()[:60]!r} is not a number. Write "
-                    f"it in plain digits, with no thousands marks and with '{mark}' as the "
-                    f"decimal mark (see {option('decimal')})."
+                other = "," if mark == "." else "."
+                raise Refusal(
+                    f"{place(row)}: the weight {text[row].as_py()[:60]!r} is not a number.",
+                    Remedy({"decimal": other}, "if that is the decimal mark"),
+                    otherwise="write it in plain digits, with no thousands marks and with "
+                    f"'{mark}' as the decimal mark",
                 )
             text = pc.if_else(is_number, text, pa.scalar(None, text.type))
         pointed = pc.replace_substring(text, ",", ".") if mark == "," else text
@@ -84,10 +87,11 @@ class WeightReader:
         if ambiguous is None:
             return None
         row, mark = ambiguous
-        raise InputError(
+        raise Refusal(
             f"{place(row)}: in the weight {text[row].as_py()!r}, '{mark}' may mark decimals or "
-            f"thousands. Pass {option('decimal', mark)} if it marks decimals, and remove it "
-            "otherwise."
+            "thousands.",
+            Remedy({"decimal": mark}, "if it marks decimals"),
+            otherwise="remove the thousands marks",
         )
 
 

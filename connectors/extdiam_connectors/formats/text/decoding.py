@@ -10,6 +10,7 @@ import numpy as np
 from extdiam_connectors.formats.packing import unpacked
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import Refusal, Remedy
 from extdiam_igraph.connect.machine import chained, thread_count
 from extdiam_igraph.errors import option
 
@@ -28,6 +29,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+_WIDE_ENCODINGS = tuple(
+    Remedy({"encoding": name}, "if it lacks its byte-order mark")
+    for name in ("utf-16-le", "utf-16-be", "utf-32-le")
+)
 
 
 def text_blocks(
@@ -111,21 +116,33 @@ def _tidied(lines: bytes) -> bytes:
 def _refuse_nul(block: bytes, file: DataFile, line: int) -> None:
     if (position := block.find(b"\0")) >= 0:
         line += block.count(b"\n", 0, position)
-        raise InputError(
-            f"{file.name}, line {line} holds a NUL byte, so the file is not plain text. Remove "
-            f"it, or pass {option('encoding', 'utf-16-le')} if this is UTF-16 without a "
-            "byte-order mark."
+        raise Refusal(
+            f"{file.name}, line {line} holds a NUL byte, so the file is not plain text.",
+            *_WIDE_ENCODINGS,
+            otherwise="remove it, or export the graph as CSV or Parquet",
         )
 
 
 def _undecodable(error: UnicodeError, file: DataFile, line: int) -> InputError:
-    problem = f"{file.name} is not in the given encoding"
-    if isinstance(error, UnicodeDecodeError):
-        before = error.object[: error.start].replace(b"\0", b"")
-        line += _tidied(before).count(b"\n")
-        byte = error.object[error.start : error.start + 1].hex()
-        problem = f"{file.name}, line {line}: the byte 0x{byte} is not valid {error.encoding}"
-    return InputError(
-        f"{problem}. Save the file as UTF-8, or name its encoding, as in "
-        f"{option('encoding', 'cp1252')} for the Western Windows code page."
+    otherwise = f"save the file as UTF-8, or name its encoding with {option('encoding')}"
+    if not isinstance(error, UnicodeDecodeError):
+        return Refusal(f"{file.name} is not in the given encoding.", otherwise=otherwise)
+    before = error.object[: error.start].replace(b"\0", b"")
+    line += _tidied(before).count(b"\n")
+    byte = error.object[error.start : error.start + 1].hex()
+    return Refusal(
+        f"{file.name}, line {line}: the byte 0x{byte} is not valid {error.encoding}.",
+        *_likely_encodings(error.object),
+        otherwise=otherwise,
     )
+
+
+def _likely_encodings(chunk: bytes) -> tuple[Remedy, ...]:
+    """The fault may lie past the opening that a trial reads, so its own chunk is looked at here."""
+    if b"\0" in chunk:
+        return _WIDE_ENCODINGS
+    if not chunk.decode(errors="ignore").isascii():
+        return ()  # Part of it is UTF-8, and a code page would split the ids that come in both.
+    if "\ufffd" not in chunk.decode("cp1252", errors="replace"):
+        return (Remedy({"encoding": "cp1252"}, "if it is in the Western Windows code page"),)
+    return (Remedy({"encoding": "latin-1"}, "if it does not matter how letters are shown"),)

@@ -11,9 +11,15 @@ from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.decoding import MAX_LINE_BYTES, line_too_long, text_blocks
 from extdiam_connectors.formats.text.guess.dialect import Dialect
 from extdiam_connectors.formats.text.guess.first_row import is_numeric, recurs
+from extdiam_connectors.formats.text.guess.row_names import (
+    are_default_names,
+    has_bare_numbers,
+    has_quoted_names,
+    has_short_header,
+)
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.errors import option
+from extdiam_igraph.connect.headers import Refusal, Remedy
 
 HEAD_BYTES = 4 * MAX_LINE_BYTES
 
@@ -37,12 +43,14 @@ class Opening:
     #: The comments above the table, and some of the lines below that are not comments.
     preamble: list[Line]
     lines: list[Line]
-    #: Whether one of the `lines` holds known column names; its position, or else 0.
+    #: Whether one of the `lines` is a header beyond doubt; its position, or else 0.
     is_named: bool
     top: int
     dialect: Dialect
     #: The fields of `lines`, from `top` on.
     rows: list[list[str]]
+    #: Whether the first column was taken for R's row names although they have no quotes.
+    guessed_row_names: bool = False
 
     @property
     def is_whole_file(self) -> bool:
@@ -70,7 +78,25 @@ def read_opening(file: DataFile, reading: Reading) -> Opening | None:
     delimiter = named or _steadiest_delimiter(lines, delimiters, reading, file.name)
     dialect = _dialect(delimiter, lines[top:])
     rows = [dialect.split(line) for _, line in lines[top:]]
-    return Opening(head, blocks, preamble, lines, named is not None, top, dialect, rows)
+    opening = Opening(head, blocks, preamble, lines, named is not None, top, dialect, rows)
+    if options.header is not False:
+        _find_row_names(opening, reading)
+    return opening
+
+
+def _find_row_names(opening: Opening, reading: Reading) -> None:
+    """Give R's column of row names the empty heading that `write.table` leaves out."""
+    rows, dialect = opening.rows, opening.dialect
+    text = [line for _, line in opening.lines[opening.top :]]
+    are_quoted = has_quoted_names(rows, text, dialect.delimiter)
+    if has_short_header(rows):
+        are_names = reading.is_header(rows[0]) or are_default_names(rows[0])
+        if are_quoted or (are_names and has_bare_numbers(rows)):
+            rows[0].insert(0, "")
+            dialect.width += 1
+            opening.is_named, opening.guessed_row_names = True, not are_quoted
+    elif are_quoted and text[0].startswith('""') and not any(is_numeric([x]) for x in rows[0]):
+        opening.is_named = True
 
 
 def line_place(file: str, line: Line) -> str:
@@ -86,9 +112,11 @@ def refuse_commented_rows(
     for number, line in preamble:
         fits = len(dialect.split(line)) == dialect.width or not rows
         if fits and line[1:2] not in " \t#%":
-            raise InputError(
-                f"{line_place(file, (number, line))} may be a comment or a row. Pass "
-                f"{option('comment', line[0])} or {option('comment', 'none')}."
+            raise Refusal(
+                f"{line_place(file, (number, line))} may be a comment or a row.",
+                Remedy({"comment": line[0]}, "if it is a comment"),
+                Remedy({"comment": "none"}, "if it is a row"),
+                otherwise="remove the line",
             )
 
 
@@ -175,6 +203,9 @@ def _steadiest_delimiter(
     best = max(delimiters, key=lambda delimiter: votes[delimiter])
     if not votes[best]:
         return ","
+    for rival in delimiters:
+        if rival != best and votes[rival] >= votes[best] and _hold_mark(tables[rival], best):
+            return rival
     # Both "1 2<tab>5" and "1 2 0,5" are two ids and a weight, though they split evenly elsewhere.
     is_spaced = votes[WHITESPACE] == votes[best] and all(
         len(row) > 2 and best not in row[0] + row[1] and is_numeric(row[2:]) for row in words
@@ -183,8 +214,22 @@ def _steadiest_delimiter(
         return best
     if all(map(is_numeric, words)):
         return WHITESPACE
-    raise InputError(
+    raise Refusal(
         f"{file}, line {lines[0][0]}: the fields of {lines[0][1][:60]!r} may be parted by "
-        f"{best!r} or by spaces. Say which with {option('delimiter')}, as in "
-        f"{option('delimiter', 'whitespace')}."
+        f"{best!r} or by spaces.",
+        Remedy({"delimiter": "whitespace"}, "if no id holds a space"),
+        Remedy({"delimiter": "tab" if best == "\t" else best}, "if some do"),
+        otherwise="save it with one delimiter",
     )
+
+
+def _hold_mark(rows: list[list[str]], mark: str) -> bool:
+    """Tell whether `mark` lies inside the ids of the first two columns, as in "0,0 0,1".
+
+    Cut in the wrong place, the two columns would have no value in common.
+    """
+    ends = [row[:2] for row in rows if len(row) > 1]
+    if len(mark) > 1 or not all(mark in field for pair in ends for field in pair):
+        return False
+    are_numbers = all(is_numeric(field.split(mark)) for pair in ends for field in pair)
+    return are_numbers or not {a for a, _ in ends}.isdisjoint(b for _, b in ends)

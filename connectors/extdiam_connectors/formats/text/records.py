@@ -20,7 +20,10 @@ from extdiam_connectors.formats.text.decoding import MAX_LINE_BYTES, line_too_lo
 from extdiam_connectors.formats.text.guess.dialect import QUOTED, Dialect, bad_quote
 from extdiam_connectors.formats.text.words import Lines
 from extdiam_igraph import InputError
-from extdiam_igraph.errors import option
+from extdiam_igraph.connect.headers import Refusal, Remedy
+
+#: What starts a comment in one language or another.
+_COMMENT_MARKS = tuple("#%/;!*~")
 
 
 @dataclass
@@ -208,13 +211,14 @@ def _matching(text: pa.Array, pattern: str) -> NDArray[Any]:
 
 def _ragged(records: Records, row: int, count: int, dialect: Dialect, file: str) -> InputError:
     text = records.text[row].as_py().rstrip("\n")
-    remedy = dialect.remedy or (
-        f"Mend the line, or see {option('delimiter')}, {option('skip_lines')} and "
-        f"{option('comment')}."
-    )
     parted = "whitespace" if dialect.delimiter == WHITESPACE else repr(dialect.delimiter)
-    return InputError(
+    remedies = list(dialect.remedies)
+    if (mark := text.lstrip()[:1]) in _COMMENT_MARKS:
+        remedies.insert(0, Remedy({"comment": mark}, "if it is a comment"))
+    return Refusal(
         f"{file}, line {records.lines[row]} ({text[:60]!r}) has {count} field(s) parted by "
         f"{parted}, and the table starts with {dialect.width}. Each line must be one edge, not an "
-        f"adjacency list or a note. {remedy}"
+        "adjacency list or a note.",
+        *remedies,
+        otherwise="mend the line",
     )

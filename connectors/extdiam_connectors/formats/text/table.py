@@ -10,19 +10,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from extdiam_connectors.formats.matrix import labelled_matrix
+from extdiam_connectors.formats.matrix import evident_matrix
+from extdiam_connectors.formats.ogb import check_ogb
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.decoding import parsed_ahead
 from extdiam_connectors.formats.text.guess import evidence
-from extdiam_connectors.formats.text.guess.other_shapes import check_size_line, refuse_array
+from extdiam_connectors.formats.text.guess.other_shapes import refuse_array
+from extdiam_connectors.formats.text.guess.row_names import count_rows
+from extdiam_connectors.formats.text.guess.size_line import check_size_line
 from extdiam_connectors.formats.text.guess.sniffing import TextLayout, find_layout
-from extdiam_connectors.formats.text.opening import Opening, read_opening
+from extdiam_connectors.formats.text.opening import Opening, line_place, read_opening
 from extdiam_connectors.formats.text.records import Records, all_records, split_fields
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
 from extdiam_igraph.arguments import ASSUMED
-from extdiam_igraph.connect.headers import numbered
+from extdiam_igraph.connect.headers import Refusal, Remedy, numbered
 from extdiam_igraph.connect.values import integers_if_canonical, is_text
 from extdiam_igraph.errors import option
 
@@ -41,11 +44,16 @@ def open_text(file: DataFile, reading: Reading) -> RawTable | None:
         return None
     is_open = not (reading.of_nodes or options.names_columns)
     may_be_matrix = is_open and options.header is not False and options.group_by is None
-    if may_be_matrix and (matrix := labelled_matrix(opening, file, reading)):
+    if may_be_matrix and (matrix := evident_matrix(opening, file, reading)):
         return matrix
     layout = find_layout(opening, reading, file.name)
     if is_open and layout.names == numbered(len(layout.names)):
+        _refuse_row_names(opening, layout, file.name)
         _weigh_evidence(opening, layout, reading, file.name)
+    if layout.names == numbered(2) and not reading.of_nodes:
+        check_ogb(file, reading)
+    if layout.dialect.width == 1 and not reading.of_nodes:
+        _refuse_one_column(opening, file.name)
     konect = re.match(r"% *(sym|asym|bip)\b", "".join(layout.preamble[:1]))
     kind = konect[1] if konect and not reading.of_nodes else None
     directed = ASSUMED if kind is None else kind == "asym"
@@ -62,6 +70,26 @@ def open_text(file: DataFile, reading: Reading) -> RawTable | None:
         points_may_group=layout.dialect.delimiter == ";",
         spaces={"source": "left", "target": "right"} if kind == "bip" else {},
     )
+
+
+def _refuse_one_column(opening: Opening, file: str) -> None:
+    first = opening.lines[0]
+    marks = dict.fromkeys(re.findall(r"[,;|:=/>~-]", first[1]))
+    raise Refusal(
+        f"{line_place(file, first)} has one field, and an edge needs two.",
+        *(Remedy({"delimiter": mark}, "if that parts the ids") for mark in marks),
+        otherwise=f"save one edge a line. A list of vertices goes to {option('nodes')}",
+    )
+
+
+def _refuse_row_names(opening: Opening, layout: TextLayout, file: str) -> None:
+    """With no header, R's row names show as the only numbers that are in quotes."""
+    rows = layout.sample
+    are_quoted = all(re.fullmatch(r'"\d+"[^"]*', line) for _, line in opening.lines)
+    if are_quoted and len(layout.names) > 2 and count_rows([row[0] for row in rows]):
+        raise Refusal(
+            f"Each line of {file} starts with its number, as R writes it.", Remedy.of_columns(2, 3)
+        )
 
 
 def _weigh_evidence(opening: Opening, layout: TextLayout, reading: Reading, file: str) -> None:
@@ -124,7 +152,7 @@ class _TextTable:
         run = map if opening.is_whole_file else parsed_ahead
         for each, text in run(self._fields, chain([first], records)):
             yield self._batch(each, text)
-        self._report()
+        self._report(opening)
 
     def _may_be_ragged(self) -> bool:
         """Under a header, a stray delimiter in a column that is not read would shift the others."""
@@ -163,14 +191,14 @@ class _TextTable:
         directed = self._is_directed(text.pop("direction", None))
         return RawBatch(text, place, directed=directed)
 
-    def _report(self) -> None:
+    def _report(self, opening: Opening) -> None:
         """Say which lines were not taken as rows, and whether the first may not be one."""
         if self.ambiguous_row:
             self.ambiguous_row.report(self.reading)
         layout = self.layout
         if layout.names == numbered(len(layout.names)) and not self.reading.of_nodes:
             name = self.file.name
-            check_size_line(layout.sample, self.count, layout.first_line, self.reading, name)
+            check_size_line(layout.sample, opening.lines, self.count, self.reading, name)
         for kind, (count, first) in self.skipped.items():
             self.reading.warn(
                 f"{self.file.name}: passed over {kind.format(f'{count:,}')}, from line {first}."

@@ -23,8 +23,14 @@ BLANKS = b" \t\v\f"
 MAX_LIST_BYTES = 64 << 20
 
 _Parsed = TypeVar("_Parsed")
+#: Makes the error for a fault, and adds the advice.
+_Refuse = Callable[[str], InputError]
 _SAMPLE_LINES = 1000
 _SAMPLE_BYTES = 1 << 18
+
+
+def _mend_it(problem: str) -> InputError:
+    return InputError(f"{problem} Mend it.")
 
 
 @dataclass(frozen=True)
@@ -77,10 +83,12 @@ class Lines:
         """Leave out blank lines and comments."""
         return self.only((self.counts > 0) & ~self.start_with(comment_marks))
 
-    def require(self, is_fine: NDArray[np.bool_], fault: str) -> None:
+    def require(
+        self, is_fine: NDArray[np.bool_], fault: str, refusal: _Refuse = InputError
+    ) -> None:
         """Refuse the first line that is not fine."""
         if not is_fine.all():
-            raise InputError(f"{self.quote(int(np.argmin(is_fine)))} {fault}")
+            raise refusal(f"{self.quote(int(np.argmin(is_fine)))} {fault}")
 
     def quote(self, row: int) -> str:
         """Name a line, and show its start."""
@@ -115,7 +123,7 @@ class Lines:
         return chunked(both.take(as_arrow(2 * words)))
 
     def vertices(
-        self, words: NDArray[np.int64], count: int, remedy: str = "Mend it."
+        self, words: NDArray[np.int64], count: int, refusal: _Refuse = _mend_it
     ) -> NDArray[np.int64]:
         """The words at these positions as vertex numbers, from 1 to `count`."""
         text = self.text(words)
@@ -127,9 +135,9 @@ class Lines:
         if len(numbers) and not 1 <= numbers.min() <= numbers.max() <= count:
             bad = int(np.argmax((numbers < 1) | (numbers > count)))
             row = int(np.searchsorted(self.firsts, words[bad], "right")) - 1
-            raise InputError(
+            raise refusal(
                 f"{self.quote(row)}: {text[bad].as_py()[:30]!r} is not a vertex number from 1 to "
-                f"{count:,}, as the top of the file has it. {remedy}"
+                f"{count:,}, as the top of the file has it."
             )
         return numbers
 

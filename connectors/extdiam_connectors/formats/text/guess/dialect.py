@@ -6,6 +6,7 @@ from functools import cached_property
 
 from extdiam_connectors.formats.reading import WHITESPACE
 from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import Remedy
 
 QUOTED = r'"[^"]*(?:""[^"]*)*"'
 _WORD = re.compile(r"[^ \t\v\f]+")
@@ -24,8 +25,8 @@ class Dialect:
     ends_in_dictionary: bool = False
     #: Whether a row may have any number of fields past the last one that is read.
     has_loose_tail: bool = False
-    #: What to try if a row has another number of fields, where the first rows suggest something.
-    remedy: str | None = None
+    #: What to try if a row has another number of fields.
+    remedies: tuple[Remedy, ...] = ()
 
     def split(self, line: str) -> list[str]:
         """Split one line of a sample, forgiving any fault in it."""

@@ -19,8 +19,7 @@ from extdiam_connectors.formats.text.guess.column_profiles import (
     Profile,
     profiles_of,
 )
-from extdiam_connectors.formats.text.guess.other_shapes import ends_options
-from extdiam_igraph import InputError
+from extdiam_igraph.connect.headers import Refusal, Remedy
 from extdiam_igraph.errors import option
 
 #: How many of the leading columns are weighed.
@@ -83,28 +82,29 @@ def weigh_columns(text: list[pa.ChunkedArray], is_whole: bool, reading: Reading,
         return
     columns = profiles_of(text)
     if _are_neighbor_lists(columns, is_whole):
-        raise InputError(
-            f"Each line of {file} seems to list a vertex and its neighbours. Pass "
-            f"{option('format', 'adjlist')}, or {ends_options(1, 2)} if the first two columns are "
-            "the endpoints."
+        raise Refusal(
+            f"Each line of {file} seems to list a vertex and its neighbours.",
+            Remedy({"format": "adjlist"}),
+            Remedy.of_columns(1, 2, "if the first two columns are the endpoints"),
         )
     found = [*_row_numbers(columns), *_odd_kinds(columns), *_better_pairs(columns, is_whole)]
     objection = max(found, key=lambda each: each.is_clear, default=None)
     if objection is None:
         return
-    remedy = f"If it is a table of vertices, give it to {option('nodes')}. Pass"
-    if objection.pair:
-        flags = ends_options(objection.pair[0] + 1, objection.pair[1] + 1)
-        remedy = f"Pass {flags}, or"
-        if not objection.is_clear:
-            reading.warn(
-                f"{file}: the first two columns were taken for the endpoints, though "
-                f"{objection.reason}. If that is wrong, pass {flags}."
-            )
-            return
-    raise InputError(
+    problem = (
         f"{file} has no header, and its first two columns do not behave like endpoints: "
-        f"{objection.reason}. {remedy} {ends_options(1, 2)} if they are the endpoints all the same."
+        f"{objection.reason}."
+    )
+    first_two = Remedy.of_columns(1, 2, "if they are the endpoints all the same")
+    if objection.pair is None:
+        aside = f"If it is a table of vertices, give it to {option('nodes')}."
+        raise Refusal(f"{problem} {aside}", first_two)
+    remedy = Remedy.of_columns(objection.pair[0] + 1, objection.pair[1] + 1)
+    if objection.is_clear:
+        raise Refusal(problem, remedy, first_two)
+    reading.warn(
+        f"{file}: the first two columns were taken for the endpoints, though "
+        f"{objection.reason}. If that is wrong, {remedy}."
     )
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from extdiam_connectors.formats.reading import Reading
-from extdiam_igraph import InputError
-from extdiam_igraph.connect.headers import words_of
+from extdiam_igraph.connect.headers import Refusal, Remedy, words_of
 from extdiam_igraph.errors import option
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
@@ -37,11 +36,13 @@ class AmbiguousRow:
     place: str
     is_likely_edge: bool
 
-    def refusal(self) -> InputError:
-        return InputError(
-            f"{self.place} may be a header or an edge. Pass {option('header', True)} or "
-            f"{option('header', False)}, or name the columns with {option('source_column')} and "
-            f"{option('target_column')}."
+    def refusal(self) -> Refusal:
+        return Refusal(
+            f"{self.place} may be a header or an edge.",
+            Remedy({"header": True}, "if it is a header"),
+            Remedy({"header": False}, "if it is an edge"),
+            otherwise=f"name the columns with {option('source_column')} and "
+            f"{option('target_column')}",
         )
 
     def report(self, reading: Reading) -> None:

@@ -13,11 +13,16 @@ from extdiam_connectors.formats.text.guess.first_row import (
     judge_first_row,
     numeric_below,
 )
-from extdiam_connectors.formats.text.guess.other_shapes import refuse_metis, remedy_for_ragged
+from extdiam_connectors.formats.text.guess.other_shapes import (
+    refuse_cytoscape_table,
+    refuse_metis,
+    refuse_split_ids,
+    remedies_for_ragged,
+)
+from extdiam_connectors.formats.text.guess.row_names import has_short_header
 from extdiam_connectors.formats.text.opening import Line, Opening, line_place, refuse_commented_rows
 from extdiam_connectors.formats.text.words import whole_numbers
-from extdiam_igraph import InputError
-from extdiam_igraph.connect.headers import numbered
+from extdiam_igraph.connect.headers import Refusal, Remedy, numbered
 from extdiam_igraph.errors import option
 
 #: A table with no header and more columns than this is likelier a matrix.
@@ -50,19 +55,26 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
     options, marks = reading.options, reading.options.comment_marks
     preamble, lines, rows, top = opening.preamble, opening.lines, opening.rows, opening.top
     dialect, is_named = opening.dialect, opening.is_named
+    is_open = not (reading.of_nodes or options.names_columns)
+    if is_open and not reading.is_header(rows[0]):
+        refuse_cytoscape_table(rows, file)
     if is_named:
         _pass_over_title(lines[:top], lines[top], dialect, reading, file)
+        _check_short_header(opening, reading, file)
     else:
-        if not (reading.of_nodes or options.names_columns or options.header is not None):
+        if is_open and options.header is None:
             refuse_metis(lines, file)
-            dialect.remedy = remedy_for_ragged(rows, dialect)
+            dialect.remedies = remedies_for_ragged(rows, dialect)
+        if not reading.of_nodes and options.delimiter is None:
+            refuse_split_ids(rows, lines[0], file)
         _refuse_odd_start(rows, lines, reading, file)
         is_lone = len(rows) > 1 and len(rows[0]) > 2 and not any(rows[0][1:])
         if is_lone and options.header is None and not reading.of_nodes:
-            raise InputError(
-                f"{line_place(file, lines[0])} looks like a title. Pass "
-                f"{option('skip_lines', lines[1][0] - 1)}, or {option('header', True)} if it "
-                "names the columns."
+            raise Refusal(
+                f"{line_place(file, lines[0])} looks like a title.",
+                Remedy({"skip_lines": lines[1][0] - 1}),
+                Remedy({"header": True}, "if it names the columns"),
+                otherwise="remove it",
             )
     names = (
         None if is_named or options.header else _commented_header(preamble, dialect, reading, file)
@@ -117,10 +129,12 @@ def _pass_over_title(
         if (len(fields) == dialect.width and sum(map(bool, fields)) > 1) or (
             len(fields) > 1 and is_numeric(fields[:2])
         ):
-            raise InputError(
+            raise Refusal(
                 f"{file}, line {header[0]} looks like a header, but line {number} above it looks "
-                f"like a row. Pass {option('skip_lines', header[0] - 1)} if the lines above are a "
-                f"title, or {option('header', False)} if all are edges."
+                "like a row.",
+                Remedy({"skip_lines": header[0] - 1}, "if the lines above are a title"),
+                Remedy({"header": False}, "if all are edges"),
+                otherwise="remove what stands above the header",
             )
     if title:
         reading.warn(f"{file}: took the text above the header on line {header[0]} for a title.")
@@ -146,16 +160,39 @@ def _refuse_odd_start(
             return
     if not is_odd:
         return
-    remedy = f"a title or a size, pass {option('skip_lines', lines[start][0] - 1)}."
+    remedies = [Remedy({"skip_lines": lines[start][0] - 1}, "if it is a title or a size")]
     if len(size) == 3 and size[0] == size[1] and "0" not in chain(*rows):
-        remedy = f"the size of a matrix, pass {option('format', 'mtx')}."
+        remedies = [Remedy({"format": "mtx"}, "if it is the size of a matrix")]
+    elif has_short_header(rows) and not reading.options.names_columns:
+        remedies.insert(0, _past_row_names(lines[0]))
     if reading.options.names_columns:
-        remedy += f" If it is an edge, pass {option('header', False)}."
+        remedies.append(Remedy({"header": False}, "if it is an edge"))
     below = f"the rows from line {lines[start][0]}"
     unlike = f"has {widths[0]} field(s), and {below} have {usual}"
     if widths[0] == usual:
         unlike = f"starts with a word, and {below} with numbers"
-    raise InputError(f"{line_place(file, lines[0])} {unlike}. If it is {remedy}")
+    problem = f"{line_place(file, lines[0])} {unlike}."
+    raise Refusal(problem, *remedies, otherwise="remove what stands above the table")
+
+
+def _check_short_header(opening: Opening, reading: Reading, file: str) -> None:
+    """A header may lack a name for the first column, as R writes it, or for the last."""
+    header = opening.lines[opening.top]
+    if opening.guessed_row_names:
+        reading.warn(
+            f"{line_place(file, header)} is one name short, so the first column was taken for "
+            "R's row numbers. If it is not that, give every column a name."
+        )
+    elif has_short_header(opening.rows):
+        opening.dialect.remedies = (
+            _past_row_names(header),
+            Remedy({"skip_lines": header[0]}, "if the first two columns are the endpoints"),
+        )
+
+
+def _past_row_names(header: Line) -> Remedy:
+    options = {"skip_lines": header[0], "source_column": 2, "target_column": 3}
+    return Remedy(options, "if each row starts with its name, as R writes it")
 
 
 def _may_be_from_pandas(rows: list[list[str]], dialect: Dialect) -> bool:
