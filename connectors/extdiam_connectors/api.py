@@ -21,8 +21,16 @@ _Options = TypeVar("_Options")
 #: Where g["origin"] keeps the absolute paths that were read, so that none is written over.
 _INPUTS = ("path", "nodes_path")
 #: Options that only one of the two functions takes.
-_NEO4J_READING = ("query", "parameters", "relationship_types", "weight", "default_weight")
-_NEO4J_WRITING = ("write_component", "batch_size")
+_NEO4J_READING = (
+    "query",
+    "parameters",
+    "relationship_types",
+    "weight",
+    "default_weight",
+    "show",
+    "project",
+)
+_NEO4J_WRITING = ("write_component", "batch_size", "clear_others")
 
 
 @checked_call
@@ -66,14 +74,21 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
     >>> g.vs["name"], g.get_edgelist()
     (['a', 'b', 'c'], [(0, 1), (1, 2)])
     """
-    project = options.pop("project", None)
-    loaded = _load_neo4j(source, options) if _is_neo4j(source) else _load_table(source, options)
+    # These two travel with the graph to `analyze`.
+    for_analysis = {name: options[name] for name in ("project", "show") if options.get(name)}
+    if _is_neo4j(source):
+        loaded, attributes = _load_neo4j(source, options)
+    else:
+        options.pop("project", None)
+        loaded, attributes = _load_table(source, options), {}
     _warn(loaded.warnings)
     stated = (
         None if isinstance(directed, Assumed) else bool(directed) and loaded.graph.is_directed()
     )
     graph = loaded.graph.to_igraph(stated)
-    graph["origin"] = loaded.origin if project is None else loaded.origin | {"project": project}
+    graph["origin"] = loaded.origin | for_analysis
+    for name, values in attributes.items():
+        graph.vs[name] = values
     if loaded.is_target is not None:
         graph.vs["type"] = loaded.is_target.tolist()
     if loaded.weight is not None and options["weight"] != loaded.weight:
@@ -103,8 +118,8 @@ def write_nodes(
     write_property : str, optional
         For Neo4j, the node property to set.
     **options
-        For Neo4j: `write_component`, `batch_size`, `transaction_timeout`, `labels`, `key`,
-        `database`, `username` and `password`.
+        For Neo4j: `write_component`, `clear_others`, `batch_size`, `transaction_timeout`,
+        `labels`, `key`, `database`, `username` and `password`.
 
     Examples
     --------
@@ -146,6 +161,11 @@ def write_nodes(
         settings = _settings(Neo4jOptions, options, "Neo4j", *_NEO4J_READING)
         with Neo4jGraph(destination, settings) as database:
             report = database.write(result, write_property, origin=origin)
+        if report.stale:
+            report.warnings.append(
+                f"Other nodes keep an old value of {write_property!r}: {report.stale:,}. "
+                "clear_others=True removes it."
+            )
         _warn(report.warnings)
         return
     from extdiam_connectors.storage import check_output, write_table
@@ -157,11 +177,22 @@ def write_nodes(
     write_table(result.to_arrow(), destination)
 
 
-def _load_neo4j(source: Any, options: dict[str, Any]) -> LoadedGraph:
+def _load_neo4j(source: Any, options: dict[str, Any]) -> tuple[LoadedGraph, dict[str, list[Any]]]:
+    """The graph, and the vertex attributes that `project` and `show` ask for."""
     from extdiam_connectors.neo4j import Neo4jGraph, Neo4jOptions
 
+    attributes: dict[str, list[Any]] = {}
     with Neo4jGraph(source, _settings(Neo4jOptions, options, "Neo4j", *_NEO4J_WRITING)) as database:
-        return database.load()
+        loaded = database.load()
+        if database.options.show:
+            ids = loaded.graph.ids.to_pylist()
+            names = database.names(ids)
+            attributes["label"] = [names.get(each, each) for each in ids]
+    if loaded.side is not None:
+        if loaded.side.name in ("name", *attributes):
+            raise InputError(f"vs[{loaded.side.name!r}] is taken. Project onto source or target.")
+        attributes[loaded.side.name] = loaded.side.members.tolist()
+    return loaded, attributes
 
 
 def _load_table(source: Any, options: dict[str, Any]) -> LoadedGraph:

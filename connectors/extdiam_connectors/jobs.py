@@ -57,6 +57,9 @@ class Job:
                 columns = MEASURES[self.settings.goal].result_type.PROPERTIES
                 database.check_writable(self.write_property, columns)
             result, origin, own_ids = self._measure(database)
+            if database is not None and database.options.show:
+                with self.monitor.stage("read"):
+                    result.show_as(database.names(result.shown_ids()))
             if result.timed_out and not result.exact:
                 self.monitor.warn(
                     f"The time limit passed first, so the results are {result.ESTIMATES}. "
@@ -150,6 +153,7 @@ class Job:
             "sent": report.sent,
             "matched": report.matched,
             "cleared": report.cleared,
+            "stale": report.stale,
             "properties_written": report.properties_written,
         }
 

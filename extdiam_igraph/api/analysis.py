@@ -127,8 +127,8 @@ def analyze(
     ([3, 2, 2, 3], 3, True)
     """
     check_choice("goal", goal, _GOALS)
-    if project is None and is_igraph(g) and "origin" in g.attributes():
-        project = g["origin"].get("project") if isinstance(g["origin"], dict) else None
+    origin = g["origin"] if is_igraph(g) and "origin" in g.attributes() else None
+    read_with = origin if isinstance(origin, dict) else {}  # What `read_graph` was asked for.
     settings = Settings(
         goal=goal,
         mode=mode,
@@ -145,6 +145,9 @@ def analyze(
         center=center,
         path=path,
         ids=ids,
-        project=project,
+        project=read_with.get("project") if project is None else project,
     )
-    return Result.of(g, settings, progress)
+    result = Result.of(g, settings, progress)
+    if "show" in read_with and {"name", "label"} <= set(g.vertex_attributes()):
+        result.show_as(dict(zip(g.vs["name"], g.vs["label"], strict=True)))
+    return result

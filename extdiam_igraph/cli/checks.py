@@ -62,8 +62,8 @@ def _check_combinations(options: Options) -> None:
     if options.decimal is not None and not options.weight:
         raise InputError("--decimal applies to weights. Add --weight, or leave it out.")
     options.settings()  # They check themselves.
-    for field in ("write_component", "batch_size"):
-        if getattr(options, field) is not None and not options.write_property:
+    for field in ("write_component", "clear_others", "batch_size"):
+        if field in options.given() and not options.write_property:
             flag = FLAGS[field].names[0]
             raise InputError(f"{flag} applies to a write. Add --write-property, or leave it out.")
     if options.plot and options.group_by:

@@ -11,7 +11,7 @@ from extdiam_igraph.run.settings import COMPONENTS, ENGINES, METHODS, Settings
 INSPECT = "inspect"
 TABLES, NEO4J = "Tables", "Neo4j"
 #: The options that apply wherever another does.
-_GOES_WITH = {"write_component": "write_property", "batch_size": "write_property"}
+_GOES_WITH = dict.fromkeys(("write_component", "clear_others", "batch_size"), "write_property")
 #: Those of `Settings` that have another name here.
 _SETTING_NAMES = {"weights": "weight"}
 
@@ -175,6 +175,9 @@ class Options:
         "--parameter NAME=JSON", "The value of $NAME in the query. Repeatable.", NEO4J
     )
     key: str | None = _flag("--key NAME", "A unique node property to use as the id.", NEO4J)
+    show: str | None = _flag(
+        "--show PROPERTY", "Name vertices in the summary by this node property.", NEO4J
+    )
     database: str | None = _flag("--database NAME", "By default, the home database.", NEO4J)
     write_property: str | None = _flag(
         "--write-property NAME", "Set this property on each node.", NEO4J
@@ -183,6 +186,12 @@ class Options:
         "--write-component NAME",
         "Also set this property to each node's component. The largest is 0.",
         NEO4J,
+    )
+    clear_others: bool = _flag(
+        "--clear-others",
+        "Also remove those properties from every node that gets no value, whatever its label.",
+        NEO4J,
+        default=False,
     )
     batch_size: int | None = _flag(
         "--batch-size N", "Write, and so lock, this many nodes at a time. By default 10,000.", NEO4J

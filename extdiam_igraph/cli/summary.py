@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from extdiam_igraph.measures.wording import Row, label
+from extdiam_igraph.measures.wording import Row, counted, label
 
 _WHOLE_SECONDS_FROM = 100
 
@@ -40,6 +40,11 @@ def sink_rows(written: Mapping[str, Any]) -> Iterator[Row]:
         matched = f"{report['matched']:,} nodes matched of {report['sent']:,} sent"
         cleared = f", and cleared {report['cleared']:,} others" if report.get("cleared") else ""
         yield "Neo4j", f"set {label(report['property'])}: {matched}{cleared}"
+        if report["stale"] != 0:
+            nodes = "may be left, as their count timed out"
+            if report["stale"]:
+                nodes = f"stay on {counted(report['stale'], 'other node')}"
+            yield "Old values", f"{nodes}; --clear-others removes them"
 
 
 def _duration(seconds: float) -> str:

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from extdiam_igraph.runtime.progress import Listener
 
 #: The options of a measure that gives each vertex a value.
-BY_VERTEX = frozenset({"output", "plot", "write_property"})
-_BOUNDED = frozenset({"components", "method", "project"})
+BY_VERTEX = frozenset({"output", "plot", "write_property", "show"})
+_BOUNDED = frozenset({"components", "method", "project", "show"})
 _BOUNDS = "extdiam_igraph.measures.eccentricity.result:Result"
 
 

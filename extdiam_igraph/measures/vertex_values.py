@@ -121,12 +121,15 @@ class VertexValues(Measured):
 
     def details(self) -> dict[str, Any]:
         highest = self._highest()
-        ids = self._naming.ids_of(self._scope.positions(highest))
-        named = zip(map(jsonable, ids), map(jsonable, self._own[highest].tolist()), strict=True)
+        ids = self._shown(self.shown_ids())
+        named = zip(ids, map(jsonable, self._own[highest].tolist()), strict=True)
         return self.outline() | {
             _key(self.HIGHEST): [{"id": vertex, self._name: value} for vertex, value in named],
             "histogram": [{"start": a, "stop": b, "vertices": n} for a, b, n in self._bins(BARS)],
         }
+
+    def shown_ids(self) -> list[Any]:
+        return self._naming.ids_of(self._scope.positions(self._highest()))
 
     def summary(self) -> Summary:
         outline = self.outline()
@@ -146,7 +149,7 @@ class VertexValues(Measured):
         """The totals, and then the highest vertices."""
         rows = [(_words(key).capitalize(), short(value)) for key, value in self.totals.items()]
         highest = self._highest()
-        ids, values = self._naming.ids_of(self._scope.positions(highest)), self._own[highest]
+        ids, values = self._shown(self.shown_ids()), self._own[highest]
         named = (f"{label(at)} ({short(x)})" for at, x in zip(ids, values.tolist(), strict=True))
         return [*rows, (self.HIGHEST, ", ".join(named) or "none")]
 

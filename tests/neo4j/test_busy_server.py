@@ -79,10 +79,9 @@ def test_a_query_that_times_out_names_the_option_and_is_not_run_again(connect, t
 def test_a_rehearsal_that_is_merely_slow_does_not_end_the_job(db, job, monkeypatch):
     expected, write = db.add_path(3), Connection.write
 
-    def slow_rehearsal(connection, query, parameters, timeout, tag, *, commit):
-        if not commit:
-            query, timeout = ENDLESS + query, 0.05
-        return write(connection, query, parameters, timeout, tag, commit=commit)
+    def slow_rehearsal(connection, query, parameters, **settings):
+        slow = ENDLESS if "LIMIT 1" in query else ""
+        return write(connection, slow + query, parameters, **settings)
 
     monkeypatch.setattr(Connection, "write", slow_rehearsal)
     job()
@@ -101,28 +100,36 @@ def test_a_write_says_what_it_waits_for_and_goes_on_once_it_is_free(db, connect)
     assert db.values("e") == expected
 
 
-@pytest.mark.parametrize("step", ["rehearsal", "write"])
-def test_a_write_gives_up_on_a_lock(db, connect, monkeypatch, step):
+def test_a_lock_on_a_node_that_gets_no_value_is_not_waited_for(db, connect, job):
+    db.add(range(4))
+    ((first,),) = db.run("MATCH (n) RETURN n.uid LIMIT 1")
+    rest = [uid for uid in range(4) if uid != first]
+    db.run(
+        "UNWIND [0, 1] AS at MATCH (a {uid: $rest[at]}), (b {uid: $rest[at + 1]}) "
+        "CREATE (a)-[:KNOWS]->(b)",
+        rest=rest,
+    )
+    with locked(db, first):
+        warnings = job(query="MATCH (a)-->(b) RETURN a AS source, b AS target")
+    assert warnings == connect.notes == []
+    assert db.values("e") == dict(zip(rest, [2, 1, 2], strict=True))
+
+
+def test_a_write_gives_up_on_a_lock(db, connect, monkeypatch):
     db.add_path(5)
     db.run("SHOW TRANSACTIONS YIELD *")
     order = [row[0] for row in db.run("MATCH (n) RETURN n.uid ORDER BY id(n)")]
     monkeypatch.setattr(locks, "ATTEMPT_SECONDS", 1)
     monkeypatch.setattr(locks, "PATIENCE_SECONDS", 1.5)
-    uid = order[0 if step == "rehearsal" else 4]
-    with connect(batch_size=2) as source, locked(db, uid) as (_, lock):
+    with connect(batch_size=2) as source, locked(db, order[4]) as (_, lock):
         result = solved(source)
-        acts = {
-            "rehearsal": lambda: source.check_writable("e", result.PROPERTIES),
-            "write": lambda: source.write(result, "e"),
-        }
         with pytest.raises(ConnectorError, match=f"after 1.5 s of waiting for {lock}") as caught:
-            acts[step]()
+            source.write(result, "e")
     (note,) = connect.notes
     assert "gives up after 1.5 s" in note
-    if step == "write":
-        assert "4 of 5 nodes committed" in str(caught.value)
-        assert "again completes it" in str(caught.value)
-        assert set(db.values("e")) == set(order[:4])
+    assert "4 of 5 nodes committed" in str(caught.value)
+    assert "again completes it" in str(caught.value)
+    assert set(db.values("e")) == set(order[:4])
 
 
 def test_batches_of_one_cannot_deadlock_another_writer(db, connect):

@@ -1,8 +1,11 @@
 """The database changes between the read and the write."""
 
+import time
+
 import pytest
 
 import extdiam_igraph as xd
+from extdiam_connectors import ConnectorError
 from extdiam_igraph.runtime.progress import listening
 from tests.neo4j.database import Steps, solved
 
@@ -21,7 +24,9 @@ def test_deleted_and_relabelled_nodes_are_reported(db, connect, key):
     assert db.values("e") == {uid: expected[uid] for uid in (102, 103, 104)}
 
 
-@pytest.mark.parametrize(("key", "message"), [(None, "1 of them added"), ("uid", "no value: 1")])
+@pytest.mark.parametrize(
+    ("key", "message"), [(None, "had 5 nodes, and now has 6"), ("uid", "no value: 1")]
+)
 def test_added_nodes_are_reported(db, connect, key, message):
     expected = db.add_path(5)
     with connect(labels=["Person"], key=key) as source:
@@ -56,6 +61,47 @@ def test_the_key_is_checked_again_as_each_value_is_set(db, connect):
             assert source.write(result, "e").matched == 2
     del expected[last]
     assert db.values("e") == expected
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"query": "MATCH (a:Person)-->(b) RETURN a AS source, b AS target"}]
+)
+def test_a_node_made_during_the_write_gets_no_value(db, job, options):
+    expected = db.add_path(6)
+    last = [row[0] for row in db.run("MATCH (n) RETURN n.uid ORDER BY id(n) DESC LIMIT 3")]
+
+    def replace_the_last_nodes():
+        if not (len(db.values("e")) == 1 and last[0] in expected):
+            return
+        db.run("MATCH (n) WHERE n.uid IN $last DETACH DELETE n", last=last)
+        for uid in last:
+            del expected[uid]
+        for _ in range(6):  # The server frees ids about once a second.
+            time.sleep(0.5)
+            db.run("UNWIND range(1, 5000) AS i CREATE (:Invoice:Person {uid: -i})")
+
+    with listening(Steps(replace_the_last_nodes)):
+        (warning,) = job(batch_size=1, **options)
+    assert "Only 3 of the 6" in warning
+    assert db.run("MATCH (n:Invoice) RETURN count(n.e)") == [[0]]
+    assert dict(db.run("MATCH (n) WHERE n.uid > 0 RETURN n.uid, n.e")) == expected
+
+
+def test_the_write_stops_if_ids_are_no_longer_guarded(db, job):
+    db.add_path(4)
+
+    def end_the_idle_transaction():
+        if db.values("e"):
+            idle = "SHOW TRANSACTIONS YIELD metaData, transactionId WHERE metaData.app = 'extdiam'"
+            ids = [row[0] for row in db.run(f"{idle} RETURN transactionId")]
+            db.run("TERMINATE TRANSACTIONS $ids", ids=ids)
+
+    with (
+        listening(Steps(end_the_idle_transaction)),
+        pytest.raises(ConnectorError, match=r"1 of 4 nodes committed.*reusing node ids"),
+    ):
+        job(batch_size=1)
+    assert len(db.values("e")) == 1
 
 
 def test_a_key_that_came_to_be_shared_is_skipped(db, connect):

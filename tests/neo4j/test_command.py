@@ -135,6 +135,25 @@ def test_a_component_is_written_and_the_other_selected_nodes_cleared(db, extdiam
     assert db.values("eccentricity_lower") == db.values("eccentricity_upper") == {0: 7}
 
 
+def test_old_values_are_counted_or_cleared(db, extdiam):
+    db.add_path(4)
+    query = "MATCH (a:Person)-[:KNOWS]->(b:Person) RETURN a AS source, b AS target"
+    job = ["eccentricity", db.uri, "--query", query, "--component", "largest"]
+    job += ["--write-property", "eccentricity", "--write-component", "component"]
+    assert "Old values" not in output_of(extdiam(*job))
+    db.run("MATCH ()-[r]->({uid: 103}) DELETE r")
+    assert "stay on 1 other node; --clear-others" in output_of(extdiam(*job))
+    centre, periphery = (
+        sorted((node["uid"], value) for node, value in db.run(query))
+        for query in documented_queries()
+    )
+    assert (centre, periphery) == ([(101, 1)], [(100, 2), (102, 2)])
+    report = json.loads(output_of(extdiam(*job, "--clear-others", "--json")))["write_back"]
+    assert (report["matched"], report["cleared"], report["stale"]) == (3, 1, 0)
+    assert db.values("eccentricity") == {100: 2, 101: 1, 102: 2}
+    assert 103 not in db.values("component")
+
+
 def test_no_server(extdiam, monkeypatch):
     monkeypatch.setenv("NEO4J_PASSWORD", "unused")
     with socket.socket() as closed:

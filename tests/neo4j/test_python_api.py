@@ -87,6 +87,19 @@ def test_a_later_write_knows_the_labels_and_sees_the_change(db):
     assert db.values("e") == {101: 1, 102: 2}
 
 
+@pytest.mark.parametrize("key", [None, "uid"])
+def test_old_values_on_other_nodes(db, key):
+    expected = db.add_path(3)
+    db.run("CREATE (:Other {uid: 1, e: 9, e_upper: 9, kept: 9}), ({uid: 2, e_lower: 9})")
+    graph = read_graph(db.driver, labels=["Person"], key=key)
+    with pytest.warns(UserWarning, match="keep an old value of 'e': 1. clear_others=True"):
+        write(graph, db.driver)
+    with pytest.warns(UserWarning, match="already on 3 nodes"):
+        write(graph, db.driver, clear_others=True)
+    assert (db.values("e"), db.values("kept")) == (expected, {1: 9})
+    assert db.values("e_lower") == db.values("e_upper") == {}
+
+
 def test_the_example(db, monkeypatch):
     monkeypatch.setenv("NEO4J_URI", db.uri)
     example = Path(__file__).parents[2] / "examples" / "neo4j_job.py"

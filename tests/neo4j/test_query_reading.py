@@ -10,6 +10,7 @@ from extdiam_connectors.neo4j import Neo4jOptions, connection, cypher, paging
 from extdiam_connectors.neo4j.query import user_query, wrapping
 from extdiam_igraph import InputError
 from tests.neo4j.database import TOO_MUCH, named_arcs, solved
+from tests.support.neo4j_server import RELEASE
 
 pytestmark = pytest.mark.xdist_group("neo4j")
 
@@ -80,6 +81,53 @@ def test_the_servers_warnings_are_passed_on_once(db, connect, pattern, target, n
         source.count()
         assert name in connect.notes[0]
         assert name not in str(source.load().warnings)
+
+
+PAIRS = "MATCH (a)-[:KNOWS]->(b) "
+IDS = "RETURN id(a) AS source, id(b) AS target"
+CYPHER_25 = [
+    f"{PAIRS} LET source = id(a) RETURN source, id(b) AS target",
+    f"{PAIRS} RETURN a, b NEXT {IDS}",
+    f"WHEN 1 < 2 THEN {PAIRS} {IDS} ELSE MATCH (a)-[:KNOWS]->()-[:KNOWS]->(b) {IDS}",
+    f"{{ {PAIRS} {IDS} UNION ALL {PAIRS} {IDS} }} UNION {PAIRS} {IDS}",
+]
+needs_25 = pytest.mark.skipif(RELEASE < (2025, 6), reason="this server has no Cypher 25")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        f"{PAIRS} {IDS}; // comment",
+        f"{PAIRS} WHERE a.uid <> 'x;//y' {IDS} /* ; */ ;\n// one\n/* two */",
+        f"CYPHER runtime=parallel {PAIRS} {IDS}",
+        *(pytest.param(query, marks=needs_25) for query in CYPHER_25),
+        pytest.param(f"CYPHER 25 {CYPHER_25[1]}", marks=needs_25),
+        pytest.param(f"CYPHER 5 {PAIRS} {IDS}", marks=needs_25),
+    ],
+)
+def test_these_forms_are_gathered_and_written(db, job, queries, query):
+    expected = db.add_path(4)
+    assert job(query=query) == []
+    assert db.values("e") == expected
+    (sent,) = (text for text in queries if "AS target" in text)
+    assert "CALL () {" in sent
+    assert "parallel" not in sent
+
+
+def test_no_deprecated_form_is_sent_that_has_a_successor(db, connect, job, queries):
+    db.add_path(3)
+    job(labels=["Person"], key="uid", weight="cost", default_weight=1, clear_others=True)
+    job(query=f"{PAIRS} RETURN a AS source, b.uid + 0 AS target", key="uid")
+    with connect(query=f"{PAIRS} RETURN a AS source, b AS target") as source:
+        source.count()
+    parameters = dict.fromkeys(["ids", "keys", "values"], ()) | {"start": 0, "stop": 0, "limit": 1}
+    said = set()
+    for text in set(queries):
+        with db.driver.session(notifications_min_severity="WARNING") as session:
+            notes = session.run(f"EXPLAIN {text}", parameters).consume().metadata["statuses"]
+        said |= {note["status_description"] for note in notes}
+    (deprecated,) = (note for note in said if "deprecated" in note)
+    assert " id is deprecated" in deprecated
 
 
 def test_a_fault_comes_with_the_misspelling_behind_it(db, job):

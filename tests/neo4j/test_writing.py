@@ -183,7 +183,7 @@ def test_plans_seek(db, identity, labels):
     db.add_path(2000)
     selection = Selection(labels, ["KNOWS"], "uid", "cost", identity)
     queries = [selection.update(["e"], ["e_lower"]), selection.relationship_page()]
-    queries += [selection.degrees(), selection.count_among(), selection.identities()]
+    queries += [selection.degrees(), selection.count_among(), selection.look_up("labels(n)")]
     queries.append(selection.relationship_slices(in_parts=False))
     ids = [row[0] for row in db.run(f"MATCH (n) RETURN {identity}(n)")]
     parameters = {"ids": ids, "keys": ids, "values": [ids], "start": 0, "stop": 9, "limit": 600_000}

@@ -7,13 +7,14 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 import neo4j
+import pyarrow as pa
 from neo4j import exceptions
 
 from extdiam_connectors.connector_error import ConnectorError
@@ -41,6 +42,8 @@ _UNKNOWN_NAME = (
     "UnknownRelationshipTypeWarning",
     "UnknownPropertyKeyWarning",
 )
+_APP = {"app": "extdiam"}
+_DRIVER_ERRORS = (exceptions.Neo4jError, exceptions.DriverError, OSError)
 _AT_WRITER: dict[str, Any] = {"default_access_mode": neo4j.WRITE_ACCESS}
 
 # Without a handler, Python prints the driver's own notes about a failure to standard error.
@@ -55,6 +58,8 @@ class Explained:
     only_reads: bool
     #: The database that it is planned on, which USE can change.
     database: str
+    #: The tree of operators.
+    plan: Mapping[str, Any]
     #: The server's warnings about labels, types and properties that it does not know.
     unknown_names: list[str]
 
@@ -94,6 +99,23 @@ class Connection:
         except (QueryError, CompositeError):  # The constituents' internal ids overlap.
             return "elementId"
         return PREFERRED_IDENTITY
+
+    @property
+    def id_type(self) -> pa.DataType:
+        """The type of what `identity` gives."""
+        return pa.int64() if self.identity == "id" else pa.string()
+
+    @cached_property
+    def has_scope_clause(self) -> bool:
+        """Whether a subquery starts with CALL (x). From 5.23 on, the older form is deprecated."""
+        return self.compiles("CALL () { RETURN 1 AS one } RETURN one")
+
+    def compiles(self, query: str, parameters: Parameters | None = None) -> bool:
+        try:
+            self.explain(query, parameters)
+        except QueryError:
+            return False
+        return True
 
     def database_id(self) -> str:
         return str(self.row("CALL db.info() YIELD id")[0])
@@ -135,9 +157,18 @@ class Connection:
             return self._transact(session, query, take, parameters, timeout=self.timeout)
 
     def write(
-        self, query: str, parameters: Parameters, timeout: float, tag: str, *, commit: bool = True
+        self,
+        query: str,
+        parameters: Parameters,
+        *,
+        timeout: float,
+        tag: str = "",
+        may_commit: Callable[[], bool],
     ) -> list[Any]:
-        """Run an idempotent update, and return its one row. `tag` marks it for `transactions`."""
+        """Run an idempotent update, and return its one row. `tag` marks it for `transactions`.
+
+        `may_commit` is asked once the update has run. If it says no, that is rolled back.
+        """
         with self._plain_errors(), self._session(**_AT_WRITER) as session:
             return self._transact(
                 session,
@@ -145,9 +176,29 @@ class Connection:
                 _only_row,
                 parameters,
                 timeout=timeout,
-                metadata={"app": "extdiam", "tag": tag},
-                commit=commit,
+                metadata=_APP | {"tag": tag},
+                may_commit=may_commit,
             )
+
+    @contextmanager
+    def idle_transaction(self) -> Iterator[Callable[[], bool]]:
+        """Keep a transaction open where the writes go. Yield a way to ask whether it still is."""
+
+        def is_open() -> bool:
+            with suppress(*_DRIVER_ERRORS):
+                transaction.run("RETURN 1").consume()
+                return True
+            return False
+
+        session = self._session(**_AT_WRITER)
+        try:
+            with self._plain_errors():
+                transaction = session.begin_transaction(_APP, timeout=0)
+                transaction.run("RETURN 1").consume()
+            yield is_open
+        finally:
+            with suppress(*_DRIVER_ERRORS):
+                session.close()
 
     def transactions(self) -> list[dict[str, Any]]:
         """Those that this user may see, on the server that takes the writes."""
@@ -173,7 +224,7 @@ class Connection:
         *,
         timeout: float | None,
         metadata: dict[str, str] | None = None,
-        commit: bool = True,
+        may_commit: Callable[[], bool] = lambda: True,
     ) -> T:
         """Retry by rules of our own, not those of execute_write().
 
@@ -185,7 +236,7 @@ class Connection:
             try:
                 with session.begin_transaction(metadata, timeout) as transaction:
                     taken = take(transaction.run(query, dict(parameters or {})))
-                    if not commit:
+                    if not may_commit():
                         transaction.rollback()
                     return taken
             except (exceptions.Neo4jError, exceptions.DriverError) as error:
@@ -216,8 +267,14 @@ def _explanation(result: neo4j.Result) -> Explained:
         for note in notes
         if str(note.get("neo4j_code") or note.get("code")).endswith(_UNKNOWN_NAME)
     ]
-    database = (summary.plan or {}).get("operatorType", "").partition("@")[2]
-    return Explained(columns, summary.query_type == "r", database, list(dict.fromkeys(unknown)))
+    plan = summary.plan or {}
+    return Explained(
+        columns=columns,
+        only_reads=summary.query_type == "r",
+        database=plan.get("operatorType", "").partition("@")[2],
+        plan=plan,
+        unknown_names=list(dict.fromkeys(unknown)),
+    )
 
 
 def _is_worth_retrying(error: exceptions.Neo4jError | exceptions.DriverError) -> bool:

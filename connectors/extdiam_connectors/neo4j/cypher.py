@@ -1,5 +1,6 @@
 """The text of the queries. Values travel as parameters, and names only through `quote`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,10 @@ from extdiam_igraph import InputError
 ROWS_PER_SLICE = 50_000
 #: After a list and `each_slice`, the part of the list that goes into one record.
 SLICE = "[low..high]"
+_TOKEN = re.compile(
+    r"""(?P<ignored>[\s;]|//[^\n\r]*|/\*.*?\*/)|`[^`]*`|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|.""",
+    re.DOTALL,
+)
 
 
 def quote(name: str) -> str:
@@ -27,6 +32,15 @@ def is_quotable(name: str) -> bool:
     # Cypher expands \u0060 to a backtick before it parses, and releases differ in how often.
     is_unicode = name.encode(errors="replace").decode() == name
     return is_unicode and "\\u" not in name.lower() and "\0" not in name
+
+
+def without_semicolon(query: str) -> str:
+    """A user's query without the semicolons and comments at its end."""
+    end = 0
+    for token in _TOKEN.finditer(query):
+        if not token["ignored"]:
+            end = token.end()
+    return query[:end]
 
 
 def any_of(names: Sequence[str]) -> str:
@@ -68,10 +82,13 @@ class Selection:
     weight: str | None = None
     #: The Cypher function that identifies a node: id or elementId.
     identity: str = "id"
+    #: If any are given, only the nodes that have one of these properties.
+    having: Sequence[str] = ()
 
     @property
     def nodes(self) -> str:
-        return f"MATCH (n{any_of(self.labels)})"
+        has_one = " OR ".join(f"n.{quote(name)} IS NOT NULL" for name in self.having)
+        return f"MATCH (n{any_of(self.labels)})" + (f" WHERE {has_one}" if has_one else "")
 
     @property
     def relationships(self) -> str:
@@ -117,23 +134,21 @@ class Selection:
         """How many of the nodes $ids are selected."""
         return f"{self._seek('$ids', 'n', 'i')} {self.nodes} RETURN count(n)"
 
-    def identities(self) -> str:
-        """Those of the element ids $ids that belong to nodes, and the nodes' internal ids."""
-        return (
-            "UNWIND $ids AS i MATCH (n) WHERE elementId(n) = i "
-            f"RETURN collect(i), collect({self.identity}(n))"
-        )
+    def look_up(self, expression: str) -> str:
+        """Those of $ids that are nodes, and `expression` of each as `n`, in a list of one."""
+        return f"{self._seek('$ids', 'n', 'i')} RETURN collect(i), collect([{expression}])"
 
     def update(self, written: Sequence[str], removed: Sequence[str]) -> str:
-        """Set the properties `written` of the nodes $ids from $values, one list a property."""
+        """Set the properties `written` of the nodes $ids from $values, one list a property.
+
+        It returns how many nodes it matched, and for each property how many values it set.
+        """
         same_key = f" WHERE n.{quote(self.key)} = $keys[i]" if self.key else ""
         changes = [f"n.{quote(name)} = $values[{at}][i]" for at, name in enumerate(written)]
         changes += [f"n.{quote(name)} = null" for name in removed]
-        values_set = " + ".join(f"count($values[{at}][i])" for at in range(len(written))) or "0"
+        counts = ["count(n)", *(f"count($values[{at}][i])" for at in range(len(written)))]
         seek = self._seek("range(0, size($ids) - 1)", "n", "$ids[i]")
-        return (
-            f"{seek} {self.nodes}{same_key} SET {', '.join(changes)} RETURN count(n), {values_set}"
-        )
+        return f"{seek} {self.nodes}{same_key} SET {', '.join(changes)} RETURN {', '.join(counts)}"
 
     def _seek(self, each_i: str, node: str, its_id: str) -> str:
         """SKIP 0 hides the later labels from the planner, which might scan one for every page."""

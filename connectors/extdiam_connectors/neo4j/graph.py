@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import TYPE_CHECKING
+from functools import cached_property, partial
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,18 +14,21 @@ import pyarrow.compute as pc
 import extdiam_igraph as xd
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.loaded import LoadedGraph
-from extdiam_connectors.neo4j import write_back
+from extdiam_connectors.neo4j import receivers, write_back
 from extdiam_connectors.neo4j.counting import Counts, count_selection
-from extdiam_connectors.neo4j.cypher import Selection
+from extdiam_connectors.neo4j.cypher import Selection, quote
 from extdiam_connectors.neo4j.failures import CompositeError
-from extdiam_connectors.neo4j.keys import find_key_owners
+from extdiam_connectors.neo4j.id_guard import IdGuard
+from extdiam_connectors.neo4j.keys import look_up
 from extdiam_connectors.neo4j.locks import Writer
 from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.origin import Origin, key_to_write_by
-from extdiam_connectors.neo4j.pull import pull_selection
+from extdiam_connectors.neo4j.pull import node_ids, pull_selection
 from extdiam_connectors.neo4j.pulled import Pulled, ids_checksum, positions
-from extdiam_connectors.neo4j.query import tracing
+from extdiam_connectors.neo4j.query import rule
+from extdiam_connectors.neo4j.query.query_columns import RETURN_NODES, QueryColumn
 from extdiam_connectors.neo4j.query.user_query import UserQuery
+from extdiam_igraph.connect.building import Side
 from extdiam_igraph.connect.machine import check_size
 from extdiam_igraph.errors import option, warn
 
@@ -45,8 +49,12 @@ class Neo4jGraph:
         #: Told at once what cannot wait for a call to return, such as a lock in the way.
         self.notify: Callable[[str], object] = warn
         self._connection: Connection = Connection(uri_or_driver, self.options)
+        self._guard = IdGuard(self._connection)
         self._origin: Origin | None = None
-        self._ids: pa.Array | None = None
+        #: What `load` found of the vertices: their ids, and their nodes or a query's columns.
+        self._ids: pa.Array = pa.array([])
+        self._nodes: pa.Array | None = None
+        self._columns: list[QueryColumn] = []
         self._is_identified = False
         self._told: list[str] = []
         #: The property that `check_writable` was asked about.
@@ -56,6 +64,7 @@ class Neo4jGraph:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._guard.release()
         self._connection.close()
 
     def count(self) -> tuple[int, int]:
@@ -80,38 +89,44 @@ class Neo4jGraph:
             property, suffixes, self.options.write_component, self.options.key
         )
         selection = self._selection(self.options)
-        write_back.rehearse_write(self._writer, selection, property)
+        write_back.rehearse_write(self._connection, selection, property)
         if self.options.query:
-            tracing.check_database(self._connection, self.options)
+            UserQuery(self._connection, self.options).check_database()
         for note in self._already_there(selection, property):
             self.notify(note)
         self._checked = property
 
     def load(self) -> LoadedGraph:
         connection = self._connection
+        if self._checked and not self.options.key:
+            self._guard.hold()
         try:
             bookmark, database_id = connection.bookmark(), connection.database_id()
         except CompositeError:
             if not self.options.query:
                 raise
             bookmark = database_id = ""
-        pulled = self._pull(self.options, None if self.options.query else self._counts)
-        self.__dict__.pop("_counts", None)
+        if self.options.query:
+            query = UserQuery(connection, self.options)
+            pulled, self._columns = query.pull(), query.columns
+        else:
+            pulled = self._pull(self.options, self._counts)
+            del self._counts
         origin = Origin(
-            self.options,
-            pulled.id_kind,
-            str(connection.database),
-            database_id,
-            bookmark,
-            len(pulled.ids),
-            ids_checksum(pulled.ids),
-            "" if pulled.id_kind == "key" else pulled.checksum(),
-            len(pulled.sources) > 0,
+            options=self.options,
+            id_kind=pulled.id_kind,
+            database=str(connection.database),
+            database_id=database_id,
+            bookmark=bookmark,
+            nodes=len(pulled.ids),
+            ids_checksum=ids_checksum(pulled.ids),
+            checksum="" if pulled.id_kind == "key" else pulled.checksum(),
+            has_relationships=len(pulled.sources) > 0,
         )
-        self._is_identified = bool(self._checked and self.options.query and len(pulled.ids))
+        self._is_identified = bool(self._checked and self.options.query)
         if self._is_identified:
-            origin = self._identified(origin, pulled.ids, pulled.warnings, pulled)
-        self._ids, self._origin = pulled.ids, origin
+            origin = self._identified(origin, pulled.warnings, self._columns)
+        self._ids, self._nodes, self._origin = pulled.ids, pulled.nodes, origin
         attributes = {} if pulled.weights is None else {"weight": pulled.weights}
         graph = xd.PreparedGraph.from_indices(
             len(pulled.ids),
@@ -123,7 +138,25 @@ class Neo4jGraph:
         )
         weight = "weight" if attributes else None
         notes = [note for note in pulled.warnings if note not in self._told]
-        return LoadedGraph(graph, weight, origin.to_text(), notes)
+        return LoadedGraph(graph, weight, origin.to_text(), notes, side=self._side())
+
+    def names(self, ids: Sequence[Any]) -> dict[Any, Any]:
+        """The property `show` of the loaded vertices with these ids, where they have it."""
+        among = pc.is_in(self._ids, pa.array(ids, self._ids.type)).to_numpy(zero_copy_only=False)
+        nodes, shown = self._nodes_of(among).filter(among), f"n.{quote(str(self.options.show))}"
+        values = chain.from_iterable(look_up(self._connection, nodes, shown))
+        names = {
+            vertex: value if isinstance(value, str | int | float) else str(value)
+            for vertex, value in zip(self._ids.filter(among).to_pylist(), values, strict=True)
+            if value is not None
+        }
+        if ids and not names:
+            remedy = f"{RETURN_NODES}." if nodes.null_count else "Check the spelling and the case."
+            self.notify(
+                f"The property {self.options.show!r} was found for none of the vertices shown, so "
+                f"they keep their ids. {remedy}"
+            )
+        return names
 
     def write(
         self, result: Measured, property: str, *, origin: Mapping[str, str] | None = None
@@ -134,44 +167,53 @@ class Neo4jGraph:
         """
         table, outside = result.node_properties(), result.outside_ids
         source = Origin.from_text(origin) if origin else self._origin
-        if not len(table):
+        if (
+            not len(table)
+            and not self.options.clear_others
+            and not (source and source.options.query)
+        ):
             return write_back.WriteReport(0, 0, 0)
-        ids = self._with_outside(table["id"].combine_chunks(), outside)
+        ids = pa.concat_arrays([table["id"].combine_chunks(), outside.cast(table["id"].type)])
         notes: list[str] = []
         try:
+            is_guarded = self._guard.is_held() and not origin
+            if not is_guarded:
+                self._guard.hold()
             if source:
                 source.check_not_renamed(ids)
             if source and source.options.query and (origin or not self._is_identified):
-                tracing.check_database(self._connection, source.options)
-                source = self._identified(source, ids, notes)
+                source = self._identified(source, notes, [] if origin else self._columns)
             selection = self._write_selection(source)
             names = write_back.property_names(
                 property, result.PROPERTIES, self.options.write_component, selection.key
             )
             if property != self._checked:
                 notes += self._already_there(selection, property)
-            if source and source.has_internal_ids:
-                nodes, changes = ids, self._reuse_warnings(source, ids)
-            else:
-                nodes, changes = self._owners_of_keys(selection, source, ids)
+            nodes, changes = self._receivers(selection, source, ids, is_guarded=is_guarded)
         except ConnectorError as error:
             raise write_back.stopped(0, len(ids), error) from error
-        job = write_back.WriteBack(self._writer, selection, names, self.options.batch_size)
+        # A key is checked as each value is set, so that write can outlive a server's restart.
+        may_commit = (lambda: True) if selection.key else self._guard.require
+        job = write_back.WriteBack(
+            connection=self._connection,
+            writer=Writer(self._connection, self.notify, may_commit),
+            selection=selection,
+            names=names,
+            batch_size=self.options.batch_size,
+            clear_others=self.options.clear_others,
+        )
         inside = len(table)
         report = job.run(
             table.append_column("node", nodes[:inside]),
             pa.table({"id": ids[inside:], "node": nodes[inside:]}),
         )
+        self._guard.release()
         report.warnings += changes + notes
         return report
 
     @cached_property
     def _counts(self) -> Counts:
         return count_selection(self._connection, self._selection(self.options))
-
-    @property
-    def _writer(self) -> Writer:
-        return Writer(self._connection, self.notify)
 
     def _selection(self, options: Neo4jOptions) -> Selection:
         return Selection(
@@ -182,7 +224,7 @@ class Neo4jGraph:
             self._connection.identity,
         )
 
-    def _pull(self, options: Neo4jOptions, counts: Counts | None) -> Pulled:
+    def _pull(self, options: Neo4jOptions, counts: Counts | None = None) -> Pulled:
         if options.query:
             return UserQuery(self._connection, options).pull()
         selection = self._selection(options)
@@ -191,12 +233,35 @@ class Neo4jGraph:
             check_size(
                 counts.nodes, counts.relationships, weighted=bool(options.weight), keeps_edges=True
             )
-        return pull_selection(self._connection, selection, counts, options.default_weight)
+        return pull_selection(self._connection, selection, counts, options)
 
-    def _with_outside(self, ids: pa.Array, outside: pa.Array | None) -> pa.Array:
-        if outside is None and self._ids is not None and len(ids) < len(self._ids):
-            outside = self._ids.filter(pc.invert(pc.is_in(self._ids, ids)))
-        return pa.concat_arrays([ids, outside]) if outside else ids
+    def _nodes_of(self, among: Any = True) -> pa.Array:
+        """The internal id of each loaded vertex that is `among` those wanted; null if unknown."""
+        if self._nodes is not None:
+            return self._nodes
+        return pc.coalesce(*(column.nodes(among) for column in self._columns))
+
+    def _side(self) -> Side | None:
+        """The vertices that have the label to project onto, if it is a label."""
+        label = self.options.project
+        if label in (None, "source", "target"):
+            return None
+        nodes = self._nodes_of()
+        if nodes.null_count:
+            raise xd.InputError(
+                f"The query's ids do not show which vertices have the label {label!r}. "
+                f"{RETURN_NODES}, or give {option('project')} source or target."
+            )
+        labelled = node_ids(
+            self._connection, Selection([label], identity=self._connection.identity)
+        )
+        members = positions(nodes, labelled.cast(nodes.type)) >= 0
+        if len(nodes) and not members.any():
+            raise xd.InputError(
+                f"None of the graph's nodes has the label {label!r}, so there is no side to "
+                "project onto. Check the spelling and the case, and select both sides."
+            )
+        return Side(label, members)
 
     def _already_there(self, selection: Selection, property: str) -> list[str]:
         names = [name for name in (property, self.options.write_component) if name]
@@ -210,69 +275,39 @@ class Neo4jGraph:
         identity = origin.id_kind if origin and not key else self._connection.identity
         return Selection(self._labels(origin), key=key, identity=identity)
 
-    def _identified(
-        self, origin: Origin, ids: pa.Array, notes: list[str], just_read: Pulled | None = None
-    ) -> Origin:
-        """The origin of a query's graph, once the database has shown what its ids are."""
+    def _identified(self, origin: Origin, notes: list[str], columns: list[QueryColumn]) -> Origin:
+        """The origin of a query's graph, once `rule` has allowed its ids to be written to.
+
+        Without the `columns` that were read, the query is run again.
+        """
+        query = UserQuery(self._connection, origin.options)
+        query.check_database()
         if not origin.has_relationships:
-            fault = "The query gave no relationship, so nothing is written: every value would be 0."
-            raise xd.InputError(
-                " ".join([fault, *UserQuery(self._connection, origin.options).warnings])
-            )
+            fault = "The query gave no relationship, so nothing is written."
+            raise xd.InputError(" ".join([fault, *query.warnings]))
         if origin.id_kind == "elementId":
             return origin
         key = self._write_selection(origin).key if origin.id_kind == "key" else self.options.key
-        selection = Selection(self._labels(origin), key=key, identity=self._connection.identity)
-        nodes = just_read.element_ids if just_read else None
-        verdict = tracing.identify(self._connection, origin.options, selection, ids, nodes)
-        if just_read and verdict.shared_key is not None:
-            raise xd.InputError(
-                f"The key {key!r} is not unique: several nodes have "
-                f"{verdict.shared_key!r}. Say with {option('labels')} which the query returns."
-            )
-        notes += verdict.warnings
-        options = replace(origin.options, key=key)
-        return replace(origin, id_kind=verdict.id_kind, options=options)
-
-    def _owners_of_keys(
-        self, selection: Selection, origin: Origin | None, keys: pa.Array
-    ) -> tuple[pa.Array, list[str]]:
-        owners = find_key_owners(self._connection, selection, keys)
-        notes = []
-        if len(owners.shared_keys):
-            notes.append(
-                f"Keys that several nodes have were skipped: {len(owners.shared_keys):,}, such as "
-                f"{owners.shared_keys[0].as_py()!r}. A uniqueness constraint prevents this."
-            )
-        if owners.other_nodes and origin and not origin.options.query:
-            notes.append(
-                f"Selected nodes that got no value: {owners.other_nodes:,}. They were added after "
-                "the graph was read, or left out of it since."
-            )
-        return owners.internal_ids, notes
-
-    def _reuse_warnings(self, origin: Origin, ids: pa.Array) -> list[str]:
-        """Neo4j gives a deleted node's id to a new one, and keeps no sign of it.
-
-        But if the same ids are still joined in the same way, each value is right for whichever
-        node has its id now. So read the graph again, unless nothing has been committed since.
-        """
-        if self._connection.bookmark(at_writer=True) == origin.bookmark:
-            return []
-        try:
-            now = self._pull(origin.options, None)
-        except xd.InputError as error:
-            change = f"it can no longer be read. {str(error).rstrip('.')}"
+        if not columns:
+            query.pull()
+            columns = query.columns
+        columns = [column for column in columns if column.holds.any()]
+        if not columns:
+            raise xd.InputError("The query no longer gives any row, so nothing is written.")
+        if key:
+            selection = Selection(self._labels(origin), key=key, identity=self._connection.identity)
+            id_kind, warnings = "key", rule.check_keys(columns, selection)
         else:
-            if now.checksum() == origin.checksum:
-                return []
-            added = int((positions(now.ids, ids) < 0).sum())
-            change = (
-                f"it now has {len(now.ids):,} nodes, {added:,} of them added, "
-                f"and {len(now.sources):,} relationships"
-            )
-        return [
-            f"The graph changed after it was read: {change}. Neo4j reuses the ids of deleted "
-            "nodes, so a new node may have got an old one's value. Run the job again, and use "
-            f"{option('key')} to rule this out."
-        ]
+            id_kind, warnings = rule.check_internal_ids(columns)
+        notes += warnings
+        return replace(origin, id_kind=id_kind, options=replace(origin.options, key=key))
+
+    def _receivers(
+        self, selection: Selection, origin: Origin | None, ids: pa.Array, *, is_guarded: bool
+    ) -> tuple[pa.Array, list[str]]:
+        if origin is None or not origin.has_internal_ids:
+            return receivers.by_key(self._connection, selection, origin, ids)
+        if self._connection.bookmark(at_writer=True) == origin.bookmark:
+            return ids, []
+        read_again = partial(self._pull, origin.options)
+        return receivers.by_internal_id(origin, ids, read_again, is_guarded=is_guarded)

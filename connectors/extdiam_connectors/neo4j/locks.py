@@ -36,8 +36,13 @@ class _Wait(NamedTuple):
 class Writer:
     """Runs updates. `notify` is called from another thread, while an update waits."""
 
-    def __init__(self, connection: Connection, notify: Callable[[str], object]) -> None:
-        self._connection, self._notify = connection, notify
+    def __init__(
+        self,
+        connection: Connection,
+        notify: Callable[[str], object],
+        may_commit: Callable[[], bool],
+    ) -> None:
+        self._connection, self._notify, self._may_commit = connection, notify, may_commit
         given = connection.timeout
         self._attempt = ATTEMPT_SECONDS if given is None else given
         self._patience = PATIENCE_SECONDS if given is None else given
@@ -47,13 +52,17 @@ class Writer:
         #: When each lock was first waited for.
         self._since: dict[str, float] = {}
 
-    def run(self, query: str, parameters: Parameters, *, commit: bool = True) -> list[Any]:
+    def run(self, query: str, parameters: Parameters) -> list[Any]:
         """Raises TimedOutError only if no lock was in the way, so that less may be tried."""
         while True:
             try:
                 with self._watched():
                     return self._connection.write(
-                        query, parameters, self._attempt, self._tag, commit=commit
+                        query,
+                        parameters,
+                        timeout=self._attempt,
+                        tag=self._tag,
+                        may_commit=self._may_commit,
                     )
             except TimedOutError:
                 if self._wait is None:

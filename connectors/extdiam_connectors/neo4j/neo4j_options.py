@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from extdiam_connectors.neo4j.cypher import quote
+from extdiam_connectors.neo4j.cypher import quote, without_semicolon
 from extdiam_igraph.connect.measuring import check_default_weight
 from extdiam_igraph.connect.values import check_default
 from extdiam_igraph.errors import InputError, option
@@ -39,13 +39,17 @@ class Neo4jOptions:
     transaction_timeout: float | None = None
     batch_size: int | None = None
     write_component: str | None = None
+    clear_others: bool = False
+    show: str | None = None
+    #: A label, "source" or "target".
+    project: str | None = None
 
     def __post_init__(self) -> None:
         self.labels = _distinct_names(self.labels)
         self.relationship_types = _distinct_names(self.relationship_types)
         if isinstance(self.key, list | tuple):
             raise InputError("A key is one property. Give one name, or leave the key out.")
-        properties = (self.key, self.weight, self.write_component)
+        properties = (self.key, self.weight, self.write_component, self.show, self.project)
         for name in (*self.labels, *self.relationship_types, *properties):
             if name is not None:
                 quote(name)
@@ -78,7 +82,7 @@ class Neo4jOptions:
                     "Add one, or leave it out."
                 )
             return
-        self.query = self.query.rstrip("; \t\r\n")
+        self.query = without_semicolon(self.query)
         if not self.query:
             raise InputError("The query is empty. Give one that returns source and target.")
         if self.relationship_types or (self.labels and self.key is None):

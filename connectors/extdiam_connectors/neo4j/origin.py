@@ -24,6 +24,7 @@ _READ_OPTIONS = (
     "key",
     "weight",
     "default_weight",
+    "project",
 )
 INTERNAL_IDS = ("id", "elementId")
 

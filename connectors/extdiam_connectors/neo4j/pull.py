@@ -13,17 +13,19 @@ import pyarrow.compute as pc
 from extdiam_connectors.neo4j.counting import Counts, unrelated_nodes
 from extdiam_connectors.neo4j.cypher import Selection
 from extdiam_connectors.neo4j.failures import PageTooLargeError, TimedOutError
+from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.paging import in_columns, side_by_side
 from extdiam_connectors.neo4j.pulled import (
     Pulled,
     joined_weights,
     positions,
+    read_ids,
     repeated,
 )
 from extdiam_connectors.neo4j.relationships import Arcs, RelationshipReader
 from extdiam_igraph import InputError
 from extdiam_igraph.connect.machine import report_step
-from extdiam_igraph.connect.values import ids_from_values, joined_values
+from extdiam_igraph.connect.values import joined_values
 
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection
@@ -42,12 +44,14 @@ def pull_selection(
     connection: Connection,
     selection: Selection,
     counts: Counts,
-    default_weight: float | None,
+    options: Neo4jOptions,
 ) -> Pulled:
     internal_ids, keys = _read_nodes(connection, selection)
     # Checking a far end's labels would cost the server a random read.
     expanded = replace(selection, labels=()) if counts.is_closed else selection
-    reader = RelationshipReader(connection, expanded, default_weight, RELATIONSHIPS_PER_PAGE)
+    reader = RelationshipReader(
+        connection, expanded, options.default_weight, RELATIONSHIPS_PER_PAGE
+    )
     pages: list[Arcs] = []
     read = 0
     nodes_per_page = RELATIONSHIPS_PER_PAGE * len(internal_ids) // max(counts.relationships, 1)
@@ -75,6 +79,7 @@ def pull_selection(
         weights=weights,
         id_kind="key" if selection.key else selection.identity,
         warnings=list(counts.warnings),
+        nodes=internal_ids,
     )
     counted = counts.relationships if counts.is_exact else read
     if not known.all() or (len(internal_ids), read) != (counts.nodes, counted):
@@ -87,7 +92,7 @@ def pull_selection(
         pulled.warnings.append(
             "No relationship joins the selected nodes, so each has eccentricity 0."
         )
-    elif selection.types and not selection.labels:
+    elif selection.types and not (selection.labels or options.project):
         is_alone = np.ones(len(internal_ids), bool)
         is_alone[pulled.sources] = is_alone[pulled.targets] = False
         pulled.warnings += unrelated_nodes(connection, selection, internal_ids.filter(is_alone))
@@ -123,6 +128,11 @@ def scan_nodes(
     return list(side_by_side(first, last + 1, NODES_PER_PAGE, page))
 
 
+def node_ids(connection: Connection, selection: Selection) -> pa.Array:
+    """The internal ids of the selected nodes, in rising order."""
+    return _read_nodes(connection, replace(selection, key=None))[0]
+
+
 def _read_nodes(connection: Connection, selection: Selection) -> tuple[pa.Array, pa.Array | None]:
     """Return the internal ids in rising order, and the keys that go with them."""
     key = f"key {selection.key!r}"
@@ -133,7 +143,7 @@ def _read_nodes(connection: Connection, selection: Selection) -> tuple[pa.Array,
         def place(at: int) -> str:
             return f"The node with {selection.identity}(n) = {ids[at]!r}"
 
-        return [pa.array(ids), *(ids_from_values(values, key, place) for values in keys)]
+        return [pa.array(ids), *(read_ids(values, key, place) for values in keys)]
 
     pages = scan_nodes(connection, selection, convert)
     scanned = joined_values([page[0] for page in pages], "id").combine_chunks()

@@ -13,8 +13,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from extdiam_igraph.connect.headers import Place
-from extdiam_igraph.connect.values import as_numpy, checked_weights, chunked
+from extdiam_igraph.connect.values import as_numpy, checked_weights, chunked, ids_from_values
+from extdiam_igraph.errors import InputError
 
+#: Floats tell whole numbers apart up to here.
+_EXACT_FLOATS = 2**53
 #: Ids are looked up in a table, if that needs fewer than so many slots for each.
 _SLOTS_PER_ID = 8
 #: Spreads an arc's bits before its weight is added, so that the two seldom cancel.
@@ -32,8 +35,8 @@ class Pulled:
     #: What the ids are: "id", "elementId", "key", or "value" for a query's own values.
     id_kind: str
     warnings: list[str] = field(default_factory=list)
-    #: For each id, if a query returned the nodes themselves.
-    element_ids: pa.Array | None = None
+    #: Of a selection: the internal id of each vertex.
+    nodes: pa.Array | None = None
 
     def checksum(self) -> str:
         """The same for the same nodes and arcs, in whatever order the arcs were read."""
@@ -71,6 +74,23 @@ def positions(wanted: pa.Array | pa.ChunkedArray, ids: pa.Array) -> NDArray[np.i
 def repeated(values: pa.Array) -> pa.Array:
     counted = pc.value_counts(values)
     return counted.field("values").filter(pc.greater(counted.field("counts"), 1))
+
+
+def whole_as_integers(values: Sequence[Any]) -> Sequence[Any]:
+    """Cypher holds 1.0 equal to 1, and the JavaScript driver stores every number as a float."""
+    if float not in set(map(type, values)):
+        return values
+    return [
+        int(x) if type(x) is float and x.is_integer() and abs(x) < _EXACT_FLOATS else x
+        for x in values
+    ]
+
+
+def read_ids(values: Sequence[Any], name: str, place: Place) -> pa.Array:
+    try:
+        return ids_from_values(values, name, place)
+    except InputError:  # Looking for floats first would cost every other graph a pass.
+        return ids_from_values(whole_as_integers(values), name, place)
 
 
 def read_weights(values: Sequence[Any], place: Place, default: float | None) -> NDArray[Any]:

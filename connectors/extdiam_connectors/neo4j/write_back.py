@@ -9,12 +9,14 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from extdiam_connectors.connector_error import ConnectorError
 from extdiam_connectors.neo4j.cypher import Selection, quote
 from extdiam_connectors.neo4j.failures import TimedOutError, TransientError
 from extdiam_connectors.neo4j.locks import Writer
 from extdiam_connectors.neo4j.paging import in_pages
+from extdiam_connectors.neo4j.pull import node_ids
 from extdiam_igraph import InputError
 from extdiam_igraph.connect.machine import report_step
 
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 
 #: Enough to repay a commit. Other writers wait for the nodes of a batch.
 NODES_PER_BATCH = 10_000
+#: A refusal comes at once, so the trial write is not waited for any longer.
+REHEARSAL_SECONDS = 1.0
 
 
 @dataclass
@@ -31,8 +35,10 @@ class WriteReport:
     matched: int
     properties_written: int
     warnings: list[str] = field(default_factory=list)
-    #: The nodes outside the component, from which the properties were removed.
+    #: The nodes from which the properties were removed.
     cleared: int = 0
+    #: The nodes that got no value and keep an old one. None if the server had no time to count.
+    stale: int | None = 0
 
 
 def property_names(
@@ -52,11 +58,13 @@ def property_names(
     return names
 
 
-def rehearse_write(writer: Writer, selection: Selection, name: str) -> None:
+def rehearse_write(connection: Connection, selection: Selection, name: str) -> None:
     """Set a property to what it is, which no constraint minds, and roll that back."""
     change = f"SET n.{quote(name)} = n.{quote(name)}"
-    with suppress(TimedOutError):  # A server that is merely slow has refused nothing.
-        writer.run(f"{selection.nodes} WITH n LIMIT 1 {change} RETURN count(n)", {}, commit=False)
+    query = f"{selection.nodes} WITH n LIMIT 1 {change} RETURN count(n)"
+    # A slow server has refused nothing. Nor has a lock on this node, which may get no value.
+    with suppress(TimedOutError):
+        connection.write(query, {}, timeout=REHEARSAL_SECONDS, may_commit=lambda: False)
 
 
 def already_there(connection: Connection, selection: Selection, names: Sequence[str]) -> list[str]:
@@ -84,10 +92,12 @@ def already_there(connection: Connection, selection: Selection, names: Sequence[
 class WriteBack:
     """One result on its way to the nodes."""
 
+    connection: Connection
     writer: Writer
     selection: Selection
     names: dict[str, str]
     batch_size: int | None
+    clear_others: bool
 
     def run(self, table: pa.Table, outside: pa.Table) -> WriteReport:
         """Write the rows of `table`, and clear those of `outside`, at their `node` if not null.
@@ -97,12 +107,21 @@ class WriteBack:
         written = [column for column in self.names if column in table.column_names]
         report = WriteReport(len(table), 0, 0)
         total = len(table) + len(outside)
+        with_value = 0
         try:
-            for matched, values in self._batches(table, written, 0, total):
+            for matched, *values in self._batches(self.selection, table, written, 0, total):
                 report.matched += matched
-                report.properties_written += values
-            for matched, _ in self._batches(outside, [], len(table), total):
+                report.properties_written += sum(values)
+                with_value += values[0]
+            for (matched,) in self._batches(self.selection, outside, [], len(table), total):
                 report.cleared += matched
+            if self.clear_others:
+                anywhere, others = Selection(identity=self.selection.identity), self._others(table)
+                before, total = total, total + len(others)
+                for (matched,) in self._batches(anywhere, others, [], before, total):
+                    report.cleared += matched
+            else:
+                report.stale = self._count_stale(with_value)
         except ConnectorError as error:
             raise stopped(report.matched + report.cleared, total, error) from error
         if report.matched < report.sent:
@@ -112,12 +131,26 @@ class WriteBack:
             )
         return report
 
+    def _others(self, table: pa.Table) -> pa.Table:
+        """The nodes that have any of the properties, and are not in `table`."""
+        holders = Selection(identity=self.selection.identity, having=list(self.names.values()))
+        nodes = node_ids(self.connection, holders).cast(table["node"].type)
+        return pa.table({"node": nodes.filter(pc.invert(pc.is_in(nodes, table["node"])))})
+
+    def _count_stale(self, with_value: int) -> int | None:
+        holders = Selection(having=list(self.names.values())[:1])
+        try:
+            (count,) = self.connection.row(f"{holders.nodes} RETURN count(n)")
+        except TimedOutError:
+            return None
+        return max(0, int(count) - with_value)
+
     def _batches(
-        self, table: pa.Table, written: Sequence[str], before: int, total: int
+        self, selection: Selection, table: pa.Table, written: Sequence[str], before: int, total: int
     ) -> Iterator[list[int]]:
-        """Yield how many nodes each batch matched, and how many values it set."""
+        """Yield how many nodes each batch matched, and how many values of each column it set."""
         removed = [name for column, name in self.names.items() if column not in written]
-        query = self.selection.update([self.names[column] for column in written], removed)
+        query = selection.update([self.names[column] for column in written], removed)
         # In the order of the store, a batch touches few of its pages.
         rows = table.filter(table["node"].is_valid()).sort_by("node")
 
@@ -125,7 +158,7 @@ class WriteBack:
             batch = rows[start:stop]
             parameters = {
                 "ids": batch["node"].to_pylist(),
-                "keys": batch["id"].to_pylist() if self.selection.key else None,
+                "keys": batch["id"].to_pylist() if selection.key else None,
                 "values": [batch[column].to_pylist() for column in written],
             }
             counts = self.writer.run(query, parameters)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -16,17 +16,27 @@ from extdiam_connectors.neo4j.pulled import (
     Pulled,
     joined_weights,
     positions,
+    read_ids,
     read_weights,
     repeated,
     without_gaps,
 )
 from extdiam_connectors.neo4j.query.wrapping import NODE_ID, NODE_KEY
 from extdiam_igraph.connect.machine import check_size, report_step
-from extdiam_igraph.connect.values import ids_from_values, joined_values
+from extdiam_igraph.connect.values import joined_values
 from extdiam_igraph.errors import InputError, option
 
 ENDS = ("source", "target")
 _END_NAME = "source or target"
+
+
+class ReadEnd(NamedTuple):
+    """The source or the target of all the rows."""
+
+    #: For each vertex, whether it occurs here.
+    holds: NDArray[np.bool_]
+    #: For each vertex, if this end held nodes.
+    element_ids: pa.Array | None
 
 
 class QueryRows:
@@ -65,11 +75,7 @@ class QueryRows:
             self._add_end(end, values, bool(nodes))
         self._end_piece(weights)
 
-    @property
-    def has_only_nodes(self) -> bool:
-        return self._kinds[0] | self._kinds[1] == {True}
-
-    def nodes(self) -> tuple[pa.Array, pa.Array, pa.Array]:
+    def _distinct_nodes(self) -> tuple[pa.Array, pa.Array, pa.Array]:
         """The reference, element id and name of each node, once."""
         references, element_ids, names = (
             joined_values(pieces, f"key {self.options.key!r}").combine_chunks()
@@ -78,9 +84,9 @@ class QueryRows:
         first = positions(pc.unique(references), references)
         return references.take(first), element_ids.take(first), names.take(first)
 
-    def pulled(self) -> Pulled:
-        references, element_ids, names = self.nodes()
-        check_unmerged(names, self.options.key)
+    def pulled(self) -> tuple[Pulled, list[ReadEnd]]:
+        references, element_ids, names = self._distinct_nodes()
+        _check_unmerged(names, self.options.key)
         ends = [joined_values(pieces, _END_NAME) for pieces in self._ends]
         holds_nodes = [True in kinds for kinds in self._kinds]
         plain = [pc.unique(end) for end, nodes in zip(ends, holds_nodes, strict=True) if not nodes]
@@ -93,15 +99,22 @@ class QueryRows:
             for end, nodes in zip(ends, holds_nodes, strict=True)
         )
         is_arc = targets >= 0
-        kind = "key" if self.options.key else "elementId" if self.has_only_nodes else "value"
-        return Pulled(
-            ids,
-            sources[is_arc],
-            targets[is_arc],
-            joined_weights(self._weights) if self.options.weight else None,
-            kind,
-            element_ids=element_ids.take(pc.index_in(ids, names)) if self.has_only_nodes else None,
+        kind = "elementId" if self._kinds[0] | self._kinds[1] == {True} else "value"
+        pulled = Pulled(
+            ids=ids,
+            sources=sources[is_arc],
+            targets=targets[is_arc],
+            weights=joined_weights(self._weights) if self.options.weight else None,
+            id_kind="key" if self.options.key else kind,
         )
+        if any(holds_nodes):
+            element_ids = element_ids.take(pc.index_in(ids, names))
+        read_ends = []
+        for vertices, nodes in zip((sources, pulled.targets), holds_nodes, strict=True):
+            holds = np.zeros(len(ids), np.bool_)
+            holds[vertices] = True
+            read_ends.append(ReadEnd(holds, element_ids if nodes else None))
+        return pulled, read_ends
 
     def _streamed_nodes(self, values: Sequence[Any]) -> list[Any]:
         """An element id and a key for each value, or None for a null; nothing unless all are."""
@@ -117,7 +130,7 @@ class QueryRows:
     def _add_nodes(self, references: list[Any], ids: list[str], keys: Sequence[Any] = ()) -> None:
         element_ids = names = pa.array(ids)
         if self.options.key:
-            names = ids_from_values(
+            names = read_ids(
                 [[] if key is None else key for key in keys],
                 f"key {self.options.key!r}",
                 lambda at: f"The query's node with elementId(n) = {ids[at]!r}",
@@ -128,7 +141,7 @@ class QueryRows:
             pieces.append(piece)
 
     def _add_end(self, end: int, values: Sequence[Any], are_nodes: bool) -> None:
-        piece = ids_from_values(values, ENDS[end], self._place)
+        piece = read_ids(values, ENDS[end], self._place)
         if end == 0 and piece.null_count:
             raise InputError(f"{self._place(values.index(None))} has no source. Filter out nulls.")
         if piece.null_count < len(piece):
@@ -168,7 +181,7 @@ class QueryRows:
         return f"Row {self.count + at + 1:,} of the query"
 
 
-def check_unmerged(keys: pa.Array, key: str | None) -> None:
+def _check_unmerged(keys: pa.Array, key: str | None) -> None:
     """Refuse a key that would make one vertex of several of a query's nodes."""
     if len(shared := repeated(keys)):
         raise InputError(

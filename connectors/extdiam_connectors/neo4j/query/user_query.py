@@ -11,12 +11,15 @@ from extdiam_connectors.neo4j.failures import PageTooLargeError, QueryError, Tim
 from extdiam_connectors.neo4j.neo4j_options import Neo4jOptions
 from extdiam_connectors.neo4j.paging import in_columns
 from extdiam_connectors.neo4j.pulled import Pulled
-from extdiam_connectors.neo4j.query.query_rows import ENDS, QueryRows
+from extdiam_connectors.neo4j.query.plan import Term, term_of
+from extdiam_connectors.neo4j.query.query_columns import QueryColumn, check_one_naming
+from extdiam_connectors.neo4j.query.query_rows import ENDS, QueryRows, ReadEnd
 from extdiam_connectors.neo4j.query.wrapping import Wrapping
 from extdiam_igraph.errors import InputError, option
 
 if TYPE_CHECKING:
     import neo4j
+    import pyarrow as pa
 
     from extdiam_connectors.neo4j.connection import Connection
 
@@ -32,8 +35,12 @@ class UserQuery:
         self.connection, self.options = connection, options
         self.text = str(options.query)
         self.warnings: list[str] = []
-        self._wrapping = Wrapping(self.text, options.key, options.weight)
+        self._wrapping = Wrapping(
+            self.text, options.key, options.weight, connection.has_scope_clause
+        )
         self._why_streamed = ""
+        #: The source and the target, once they have been pulled.
+        self.columns: list[QueryColumn] = []
         with self._blamed():
             self.explained = connection.explain(self.text, options.parameters)
         if not self.explained.only_reads:
@@ -55,16 +62,13 @@ class UserQuery:
         pulled = self.pull()
         return len(pulled.ids), len(pulled.sources)
 
-    def may_return_nodes(self) -> bool:
-        """False if the server can tell, without running the query, that it does not."""
-        return self._compiles(self._wrapping.type_check()) or not self._compiles(
-            self._wrapping.rows()
-        )
-
     def pull(self) -> Pulled:
         with self._blamed():
-            rows = self.rows()
-            pulled = rows.pulled()
+            rows = self._rows()
+            pulled, ends = rows.pulled()
+            self.columns = [self._column(pulled.ids, *end) for end in zip(ENDS, ends, strict=True)]
+            source, target = self.columns
+            pulled.warnings += check_one_naming(source, target, self.options.key)
         pulled.warnings += self.warnings
         if not rows.count:
             pulled.warnings.append("The query returned no rows.")
@@ -74,7 +78,22 @@ class UserQuery:
             pulled.warnings.append(f"The rows came one by one, which is slow: {self._why_streamed}")
         return pulled
 
-    def rows(self) -> QueryRows:
+    def check_database(self) -> None:
+        """Refuse to write to one database what a query with USE reads from another."""
+        used = self.explained.database
+        if used != self.connection.explain("MATCH (n) RETURN n").database:
+            raise InputError(
+                f"The query reads the database {used!r}, and the values would be written to "
+                f"{self.connection.database!r}. Name the former with {option('database')}."
+            )
+
+    def _column(self, ids: pa.Array, name: str, end: ReadEnd) -> QueryColumn:
+        term = term_of(self.explained.plan, name)
+        if end.element_ids is not None and term.kind != "node":  # The rows tell more than the plan.
+            term = Term("node", term.text)
+        return QueryColumn(self.connection, name, term, ids, end.holds, end.element_ids)
+
+    def _rows(self) -> QueryRows:
         connection, parameters = self.connection, self.options.parameters
 
         def take_slices(result: neo4j.Result) -> QueryRows:
@@ -94,7 +113,7 @@ class UserQuery:
 
         names = [name for name in (*ENDS, self.options.weight) if name]
         slices = self._wrapping.slices(connection.identity)
-        if not self._compiles(slices):
+        if not connection.compiles(slices, parameters):
             self._why_streamed = (
                 "the query cannot run inside CALL { }. Name each of its columns with AS, and "
                 f"choose the database with {option('database')}."
@@ -107,13 +126,6 @@ class UserQuery:
             f"{option('labels')} and {option('relationship_types')} take next to none."
         )
         return stream(self._wrapping.rows(), list(range(len(names))))
-
-    def _compiles(self, query: str) -> bool:
-        try:
-            self.connection.explain(query, self.options.parameters)
-        except QueryError:
-            return False
-        return True
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:

@@ -11,6 +11,8 @@ NODE_ID, NODE_KEY = "extdiam_element_id", "extdiam_key"
 _SPACE = r"(?:\s|//[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)"
 #: Options, which only the outermost query may have.
 _OPTIONS = re.compile(rf"(?:{_SPACE}*CYPHER\b(?:\s+(?:[\d.]+|\w+\s*=\s*\w+))*)*", re.IGNORECASE)
+#: That runtime promises no order of rows, so the lists of two columns would not pair up.
+_PARALLEL = re.compile(r"runtime\s*=\s*parallel\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -18,16 +20,14 @@ class Wrapping:
     text: str
     key: str | None
     weight: str | None
+    #: As `Connection.has_scope_clause`.
+    has_scope_clause: bool
 
     def counts(self) -> str:
         return (
             f"{self._call()} UNWIND [source, target] AS node "
             "RETURN count(DISTINCT node), count(target)"
         )
-
-    def type_check(self) -> str:
-        """A query that does not compile if the source or the target cannot be a node."""
-        return f"{self._call()} RETURN labels(source), labels(target)"
 
     def slices(self, identity: str) -> str:
         """All the rows gathered on the server, and sent as a few records of lists.
@@ -44,11 +44,14 @@ class Wrapping:
             "elementId(n)",
             *([value_or_gap("n", self.key)] if self.key else []),
         ]
+        subquery = "CALL { WITH ends, are_nodes"
+        if self.has_scope_clause:
+            subquery = "CALL (ends, are_nodes) {"
         # Going through a map hides the ends' type, so that one text compiles whatever they are.
         return (
             f"{self._call()} WITH {lists} WITH *, {{both: [list0, list1]}}.both AS ends "
             "WITH *, [k IN [0, 1] | all(x IN ends[k] WHERE x IS :: NODE OR x = [])] AS are_nodes "
-            "CALL { WITH ends, are_nodes UNWIND [k IN [0, 1] WHERE are_nodes[k]] AS k "
+            f"{subquery} UNWIND [k IN [0, 1] WHERE are_nodes[k]] AS k "
             "UNWIND ends[k] AS n WITH DISTINCT n WHERE n <> [] RETURN collect(n) AS nodes } "
             f"{each_slice('list0')} RETURN are_nodes, "
             f"[k IN [0, 1] | CASE WHEN are_nodes[k] THEN {named} ELSE ends[k]{SLICE} END], "
@@ -70,4 +73,5 @@ class Wrapping:
     def _call(self) -> str:
         options = _OPTIONS.match(self.text)
         end = options.end() if options else 0
-        return f"{self.text[:end]} CALL {{\n{self.text[end:]}\n}}"
+        call = "CALL ()" if self.has_scope_clause else "CALL"
+        return f"{_PARALLEL.sub('', self.text[:end])} {call} {{\n{self.text[end:]}\n}}"
