@@ -12,11 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from extdiam_igraph.engines.choice import sparing_compiles
-from extdiam_igraph.engines.tally import Tally
 from extdiam_igraph.graph.arrays import Indices, Lengths
 from extdiam_igraph.measures import notebook
 from extdiam_igraph.measures.histogram import BARS, Bin, histogram
-from extdiam_igraph.measures.interval import relative_margins
+from extdiam_igraph.measures.interval import mean_interval
 from extdiam_igraph.measures.measured import Column, Measured, Summary
 from extdiam_igraph.measures.wording import Outline, Row, counted, graph_text, number, short
 from extdiam_igraph.run.all_sources import counting_distances, mean_distance
@@ -78,11 +77,15 @@ class Distribution(Measured):
             tally = counter.count_drawn(wanted, settings.seed) if is_drawn else counter.count_all()
         sources = tally.sources.size if is_drawn else n
         mean = mean_distance(tally.reached, tally.sums, request.weights)
+        interval = None
+        if not math.isnan(mean):
+            components = counter.solver.components
+            interval = (
+                (mean, mean) if sources == n else mean_interval(request, tally, components, mean)
+            )
         return cls(
             mean=mean,
-            mean_interval=None
-            if math.isnan(mean)
-            else _interval(request, tally, mean, sources == n),
+            mean_interval=interval,
             distances=_reported(request, tally.histogram.longest),
             sources=sources,
             vertices=n,
@@ -219,18 +222,6 @@ class Distribution(Measured):
             "effective diameter": str(self.effective_diameter).lower(),
             "result": "exact" if self.exact else f"estimated from {self.sources:,} sources",
         }
-
-
-def _interval(request: Request, tally: Tally, mean: float, exact: bool) -> tuple[float, float]:
-    """Where the sample says too little, this is all that the mean could be."""
-    if exact:
-        return mean, mean
-    n, weights = request.graph.vcount(), request.weights
-    least, most = (1, n - 1) if weights is None else (0, weights.total)
-    if not mean:
-        return float(least), float(most)
-    below, above = relative_margins(tally, n, mean)
-    return float(max(least, mean * (1 - below))), float(min(most, mean * (1 + above)))
 
 
 def _reported(request: Request, distances: Any) -> Any:

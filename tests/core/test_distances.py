@@ -191,6 +191,24 @@ def test_the_interval_allows_for_remote_vertices_that_were_not_drawn():
     assert sum(d.mean_interval[0] <= mean <= d.mean_interval[1] for d in drawn) >= 18
 
 
+@pytest.mark.parametrize("mode", ["all", "out"])
+@pytest.mark.parametrize("weight", [None, 0.5])
+def test_the_interval_allows_for_components_that_were_not_drawn(weight, mode):
+    """The path has few of the vertices and many of the pairs, and a clique is as large."""
+    paths = [igraph.Graph.Ring(n, circular=False) for n in [2] * 1000 + [50]]
+    edges = np.array(igraph.disjoint_union([*paths, igraph.Graph.Full(40)]).get_edgelist())
+    g, weights = xd.PreparedGraph.from_indices(2090, *edges.T), weight and [weight] * len(edges)
+    mean = xd.distance_distribution(g, mode, weights).mean
+    drawn = [xd.distance_distribution(g, mode, weights, 30, seed) for seed in range(40)]
+    assert sum(d.mean_interval[0] <= mean <= d.mean_interval[1] for d in drawn) >= 36
+
+
+def test_components_that_are_alike_speak_for_each_other():
+    g = igraph.disjoint_union([igraph.Graph.Lattice([6, 7], circular=False)] * 150)
+    least, most = xd.distance_distribution(g, samples=30).mean_interval
+    assert 3.8 < least < g.average_path_length() < most < 5
+
+
 def test_samples_that_say_little():
     g = igraph.Graph.Ring(300)
     assert xd.distance_distribution(g, samples=1).mean_interval == (1, 299)
