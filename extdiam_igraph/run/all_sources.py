@@ -37,7 +37,7 @@ _SMALL_WORLD_HOPS = 4
 _HUGE_TOTAL, _SCALE_DOWN = 2.0**900, 2.0**-124
 
 
-class _Way(Protocol):
+class _Tallier(Protocol):
     """An engine, or a topological sweeper."""
 
     round_size: int
@@ -126,7 +126,7 @@ class DistanceCounter:
         return leaves, np.flatnonzero(needed)
 
     def _with_leaves(
-        self, way: _Way, sources: Indices, leaves: Leaves, how: Counting, pace: Pace
+        self, way: _Tallier, sources: Indices, leaves: Leaves, how: Counting, pace: Pace
     ) -> Tally:
         hanging = np.bincount(leaves.parents, minlength=self.engine.n)
         searched = _merged(_until_out_of_time(self._rounds(way, sources, hanging, how, pace)))
@@ -148,7 +148,7 @@ class DistanceCounter:
             size = int(max(1, min(size * _GROWTH, fitting)))
 
     def _rounds(
-        self, way: _Way, sources: Indices, leaves: Indices, how: Counting, pace: Pace
+        self, way: _Tallier, sources: Indices, leaves: Indices, how: Counting, pace: Pace
     ) -> Iterator[Tally]:
         run, size = self.solver.run, way.round_size
         while sources.size:

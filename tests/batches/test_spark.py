@@ -253,6 +253,9 @@ def test_partitioned_files_are_as_local(both_ways):
         ("distances --weight km --samples 600 -o", ""),
         ("distances --component largest -o", ""),
         ("distances --component largest --samples 70 -o", "--partitioned"),
+        ("closeness --group-by day --weight km -o", ""),
+        ("harmonic -o", ""),
+        ("harmonic --component largest -o", "--partitioned"),
     ],
 )
 def test_distances_and_components_are_as_local(both_ways, extdiam, job, flags):
@@ -262,7 +265,7 @@ def test_distances_and_components_are_as_local(both_ways, extdiam, job, flags):
     remote = extdiam(f"{job} remote.parquet edges.parquet --json --spark {MASTER} {flags}")
     assert (remote.status, remote.err) == (0, "")
     assert pq.read_table("remote.parquet").equals(pq.read_table("local.parquet"))
-    keys = ("group", "vertices", "mean_interval", "effective_diameter", "diameter")
+    keys = ("group", "vertices", "mean_interval", "effective_diameter", "diameter", "mean_distance")
     assert [[*map(each.get, keys)] for each in remote.objects] == [
         [*map(each.get, keys)] for each in local.objects
     ]
