@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from extdiam_igraph import jit
+from extdiam_igraph.arguments import checked_call
 from extdiam_igraph.engines.choice import is_small
 from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph, is_igraph
@@ -57,6 +58,7 @@ def prepare(
     return graph
 
 
+@checked_call
 def analyze(
     g: GraphLike,
     goal: str = "eccentricity",

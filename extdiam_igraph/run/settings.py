@@ -61,9 +61,6 @@ class Settings:
         check_choice("engine", self.engine, ENGINES)
         check_choice("component", self.component, COMPONENTS)
         check_default_weight(self.default_weight, self.weights, keyword="weights")
-        if isinstance(self.components, str):
-            meant = option("component", self.components)
-            raise InputError(f"components takes True or False. Did you mean {meant}?")
         if self.cluster is not None:
             _check_cluster(self.cluster, self.engine)
         if isinstance(self.mode, Assumed):

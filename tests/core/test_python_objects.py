@@ -23,7 +23,8 @@ import scipy.sparse
 import extdiam_igraph as xd
 from extdiam_connectors import read_graph
 
-pytestmark = pytest.mark.filterwarnings("error")
+# These follow the rows of tables on purpose. test_arguments.py has the warning about that.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:This input does not say whether")
 
 COLUMNS = {"edge_id": [10, 11, 12], "km": [2, 3, 4], "dst": [6, 7, 8], "src": [5, 6, 7]}
 #: The eccentricities of that path, following its arcs.

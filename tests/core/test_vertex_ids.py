@@ -11,7 +11,8 @@ import pytest
 import extdiam_igraph as xd
 from tests.support.graphs import ENGINES
 
-pytestmark = pytest.mark.filterwarnings("error")
+# These follow the rows of tables on purpose. test_arguments.py has the warning about that.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:This input does not say whether")
 
 NODES = [1, 2, 3, 4, 5]
 PATH = nx.path_graph(NODES, nx.DiGraph)
