@@ -42,8 +42,8 @@ def _entry(node: ast.expr) -> Any:
     if isinstance(node, ast.Call):
         return _member(node.func), tuple(map(_entry, node.args))
     if isinstance(node, ast.Subscript):
-        axes = ast.unparse(node.slice).split(",")
-        return np.dtype(ast.unparse(node.value)), len(axes), axes[-1].endswith("::1")
+        axes = ast.unparse(node.slice)
+        return np.dtype(ast.unparse(node.value)), axes.count(",") + 1, "::1" in axes
     name = ast.unparse(node)
     return None if name == "None" else np.dtype(name).type
 
