@@ -156,7 +156,9 @@ class Options:
         "Such as text, adjlist or metis, if neither content nor name tells it.",
         TABLES,
     )
-    sheet: str | None = _flag("--sheet NAME", "The sheet of a workbook.", TABLES)
+    sheet: str | None = _flag(
+        "--sheet NAME", "The sheet of a workbook, or the array of an .npz or .mat file.", TABLES
+    )
     encoding: str | None = _flag("--encoding NAME", "A text file's, such as cp1252.", TABLES)
     delimiter: str | None = _flag("--delimiter MARK", "A mark, 'tab' or 'whitespace'.", TABLES)
     header: bool | None = _flag("--header", "Whether the first row names the columns.", TABLES)

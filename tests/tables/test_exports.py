@@ -28,6 +28,7 @@ SYMMETRIC = ARCS + ARCS.T
         ('"V1" "V2"\n"e" "1" "2"\n"f" "2" "3"\n"g" "3" "4"\n', 0),
         ('"","V1","V2"\n"1","1","2"\n"2","2","3"\n"3","3","4"\n', 0),
         ('"";"bait";"prey"\n"1";1;2\n"2";2;3\n"3";3;4\n', 0),
+        (",V1,V2\n1,1,2\n2,2,3\n3,3,4\n", 0),
         ("from\tto\n1\t1\t2\n2\t2\t3\n3\t3\t4\n", 1),
         ("V1 V2\n1 1 2\n2 2 3\n3 3 4\n", 1),
         ('"","V1","V2","V3","V4"\n"1",0,1,0,0\n"2",1,0,1,0\n"3",0,1,0,1\n"4",0,0,1,0\n', 0),
@@ -46,6 +47,7 @@ def test_r_with_names(read, refusal, saved):
     table = saved('"a" "b" "km"\n"1" "x y" "z" 5\n"2" "z" "w" 6\n')
     result = read(table, source_column="a", target_column="b", weight="km")
     assert (result.edges, result.weights) == ([("x y", "z"), ("z", "w")], [5, 6])
+    assert read(saved('"V1","V2"\n"Zone 1","Zone 2"\n')).edges == [("Zone 1", "Zone 2")]
     head = '"","a","b","c"\n'
     square = saved(head + '"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n')
     assert read(square).edges == [("a", "b"), ("b", "c")]

@@ -30,14 +30,17 @@ def trying_remedies(file: DataFile, reading: Reading) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        working = list(_working(refusal.remedies, file, reading, _MOST_STEPS))
+        working: list[Remedy] = []
+        for remedy in _working(refusal.remedies, file, reading, _MOST_STEPS):
+            if all(remedy.options != each.options for each in working):
+                working.append(remedy)
         raise InputError(refusal.offering(working)) from None
 
 
 def _working(
     remedies: Sequence[Remedy], file: DataFile, reading: Reading, steps: int
 ) -> Iterator[Remedy]:
-    """A remedy that leads to another refusal is joined with the remedies of that one."""
+    """A remedy that leads to another refusal is joined with the likeliest remedy for that one."""
     for remedy in remedies:
         if reading.of_nodes and not remedy.options.keys() <= _FOR_NODES:
             continue
@@ -48,13 +51,9 @@ def _working(
             if _reads_cleanly(file, Reading(options, of_nodes=reading.of_nodes, holds_all=False)):
                 yield remedy
         except Refusal as refusal:
-            if steps > 1:
-                further = [
-                    _joined(remedy, each)
-                    for each in refusal.remedies
-                    if each.options.keys().isdisjoint(remedy.options)
-                ]
-                yield from _working(further, file, reading, steps - 1)
+            following = refusal.remedies[0] if refusal.remedies else None
+            if steps > 1 and following and following.options.keys().isdisjoint(remedy.options):
+                yield from _working([_joined(remedy, following)], file, reading, steps - 1)
         except InputError:
             continue
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from extdiam_connectors.formats.numbered import one_to
 from extdiam_connectors.formats.raw import MATRIX_SIDES, RawTable
 from extdiam_connectors.formats.reading import Reading
+from extdiam_connectors.formats.text.guess.first_row import are_default_names
 from extdiam_connectors.formats.text.guess.matrix_cells import (
     NO_EDGE,
     VALUE,
@@ -21,7 +22,7 @@ from extdiam_connectors.formats.text.guess.matrix_cells import (
     is_adjacency,
     is_gap,
 )
-from extdiam_connectors.formats.text.guess.row_names import are_default_names, count_rows
+from extdiam_connectors.formats.text.guess.row_names import count_rows
 from extdiam_connectors.formats.text.opening import Opening, read_opening
 from extdiam_connectors.formats.text.records import all_records, split_fields
 from extdiam_connectors.formats.text.words import whole_numbers
@@ -233,11 +234,14 @@ def _check_labels(labels: list[str], file: str) -> None:
 def _vertices(above: list[str], cells: _Cells, size: int, file: str, reading: Reading) -> _Vertices:
     beside = cells.beside
     if cells.height != size and not (above and beside):
+        first_row = "cells" if above else "labels"
+        remedies = [Remedy({"header": not above}, f"if its first row is {first_row}")]
+        if reading.options.format == "matrix":
+            remedies.append(_TWO_SIDES)
         raise Refusal(
             f"{file} has {cells.height:,} rows of {size:,} cells, and is not square. It may be cut "
             "short.",
-            Remedy({"header": not above}, f"if its first row is {'cells' if above else 'labels'}"),
-            _TWO_SIDES,
+            *remedies,
             otherwise="give it labels above and beside it",
         )
     if not (above or beside):
@@ -257,12 +261,9 @@ def _vertices(above: list[str], cells: _Cells, size: int, file: str, reading: Re
     if odd := sorted(set(above) ^ set(beside)):
         problem = f"The matrix {file} has the label {odd[0]!r:.60} on one side only."
         if reading.options.format != "matrix":
-            raise Refusal(
-                f"{problem} It may be cut short, or have totals.",
-                Remedy({"format": "matrix"}, "if every label is a vertex"),
-                *([_TWO_SIDES] if set(above).isdisjoint(beside) else []),
-                otherwise="mend it",
-            )
+            if set(above).isdisjoint(beside):
+                raise Refusal(problem, _TWO_SIDES, otherwise="give both sides the same labels")
+            raise InputError(f"{problem} It may be cut short, or have totals. Mend it.")
         reading.warn(f"{problem} Every label is taken for a vertex.")
     places = {label: place for place, label in enumerate(dict.fromkeys(beside + above))}
     rows, columns = (np.array([places[x] for x in labels], np.int64) for labels in (beside, above))

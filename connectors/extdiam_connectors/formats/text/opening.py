@@ -10,9 +10,9 @@ import numpy as np
 from extdiam_connectors.formats.reading import WHITESPACE, Reading
 from extdiam_connectors.formats.text.decoding import MAX_LINE_BYTES, line_too_long, text_blocks
 from extdiam_connectors.formats.text.guess.dialect import Dialect
-from extdiam_connectors.formats.text.guess.first_row import is_numeric, recurs
+from extdiam_connectors.formats.text.guess.first_row import are_default_names, is_numeric, recurs
 from extdiam_connectors.formats.text.guess.row_names import (
-    are_default_names,
+    count_rows,
     has_bare_numbers,
     has_quoted_names,
     has_short_header,
@@ -27,6 +27,9 @@ _DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
 _SAMPLE_ROWS = 1000
 _SAMPLE_CHARACTERS = 1 << 18
 _MOST_TITLE_LINES = 30
+#: Two columns of endpoints have more than this share of their ids in common.
+_SHARED_IDS = 1 / 4
+_CELL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|NUM!|DIV/0!)")
 _BLANK = re.compile(r'[ \t\v\f,;|]*|(""[,;|\t]?)+')
 
 #: A line's number, and its text.
@@ -95,8 +98,9 @@ def _find_row_names(opening: Opening, reading: Reading) -> None:
             rows[0].insert(0, "")
             dialect.width += 1
             opening.is_named, opening.guessed_row_names = True, not are_quoted
-    elif are_quoted and text[0].startswith('""') and not any(is_numeric([x]) for x in rows[0]):
-        opening.is_named = True
+    elif rows[0][0] == "" and all(name and not is_numeric([name]) for name in rows[0][1:]):
+        is_numbered = len(rows) > 1 and count_rows([row[0] for row in rows[1:]])
+        opening.is_named |= len(rows[0]) > 2 and (are_quoted or is_numbered)
 
 
 def line_place(file: str, line: Line) -> str:
@@ -107,11 +111,16 @@ def refuse_commented_rows(
     preamble: list[Line], rows: list[list[str]], dialect: Dialect, reading: Reading, file: str
 ) -> None:
     """Refuse an opening line such as "#tag1 #tag2", among text ids that have no header."""
-    if reading.options.comment is not None or (rows and is_numeric(rows[0][:1])):
+    if reading.options.comment is not None:
         return
     for number, line in preamble:
         fits = len(dialect.split(line)) == dialect.width or not rows
-        if fits and line[1:2] not in " \t#%":
+        if fits and _CELL_ERROR.match(line):
+            raise InputError(
+                f"{line_place(file, (number, line))} starts with a spreadsheet's error in place of "
+                "an id. Mend the cell, or remove the row."
+            )
+        if fits and line[1:2] not in " \t#%" and not (rows and is_numeric(rows[0][:1])):
             raise Refusal(
                 f"{line_place(file, (number, line))} may be a comment or a row.",
                 Remedy({"comment": line[0]}, "if it is a comment"),
@@ -204,7 +213,7 @@ def _steadiest_delimiter(
     if not votes[best]:
         return ","
     for rival in delimiters:
-        if rival != best and votes[rival] >= votes[best] and _hold_mark(tables[rival], best):
+        if rival != best and votes[rival] >= votes[best] and _hold_mark(tables[rival], rival, best):
             return rival
     # Both "1 2<tab>5" and "1 2 0,5" are two ids and a weight, though they split evenly elsewhere.
     is_spaced = votes[WHITESPACE] == votes[best] and all(
@@ -223,13 +232,17 @@ def _steadiest_delimiter(
     )
 
 
-def _hold_mark(rows: list[list[str]], mark: str) -> bool:
+def _hold_mark(rows: list[list[str]], delimiter: str, mark: str) -> bool:
     """Tell whether `mark` lies inside the ids of the first two columns, as in "0,0 0,1".
 
-    Cut in the wrong place, the two columns would have no value in common.
+    Such ids all have as many parts. Cut in the wrong place, the columns would share no values.
     """
     ends = [row[:2] for row in rows if len(row) > 1]
-    if len(mark) > 1 or not all(mark in field for pair in ends for field in pair):
+    parts = [field.split(mark) for pair in ends for field in pair]
+    if len({len(each) for each in parts}) > 1 or len(parts[0]) < 2 or not all(map(all, parts)):
         return False
-    are_numbers = all(is_numeric(field.split(mark)) for pair in ends for field in pair)
-    return are_numbers or not {a for a, _ in ends}.isdisjoint(b for _, b in ends)
+    # A decimal comma may lie between numbers, but a space may not.
+    if delimiter == WHITESPACE and all(map(is_numeric, parts)):
+        return True
+    sources, targets = map(set, zip(*ends, strict=True))
+    return len(sources & targets) > _SHARED_IDS * min(len(sources), len(targets))

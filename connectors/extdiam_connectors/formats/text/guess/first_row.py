@@ -18,6 +18,8 @@ _KINDS = re.compile(
     "|item|employee|manager|author|paper|cit(ing|ed)|actor|movie|gene|protein|city|airport"
     "|station|account|page|package|dependency)s?"
 )
+#: R's names for columns that have none.
+_DEFAULT_NAME = re.compile(r"[VX](\d+)")
 _COUNTERS = (["1", "2"], ["0", "1"], ["a", "b"], ["x", "y"])
 #: Digits, and the marks of addresses and paths.
 _ID_MARK = re.compile(r"[\d@/]")
@@ -90,6 +92,11 @@ def is_numeric(fields: list[str]) -> bool:
     return all(map(_NUMBER.fullmatch, fields))
 
 
+def are_default_names(names: list[str]) -> bool:
+    numbers = [found and found[1] for found in map(_DEFAULT_NAME.fullmatch, names)]
+    return numbers == [str(number) for number in range(1, len(names) + 1)]
+
+
 def numeric_below(rows: list[list[str]]) -> bool:
     """Tell whether some column has a word on top, and only numbers below."""
     body = [row for row in rows[1:] if len(row) == len(rows[0])]
@@ -135,6 +142,8 @@ def _reads_as_names(rows: list[list[str]]) -> bool:
     first, body = rows[0][:2], [row[:2] for row in rows[1:]]
     if len(first) < 2 or not body:
         return False
+    if are_default_names(rows[0]):
+        return True
     if _are_names(first):
         return not any(map(_are_names, body))
     is_marked = [any(map(_ID_MARK.search, row)) for row in (first, *body)]

@@ -4,17 +4,7 @@
 heads it "". Both quote the names, unless they are told to quote nothing.
 """
 
-import re
-
 from extdiam_connectors.formats.text.guess.first_row import is_numeric
-
-#: R's names for columns that have none.
-_DEFAULT_NAME = re.compile(r"[VX](\d+)")
-
-
-def are_default_names(names: list[str]) -> bool:
-    numbers = [found and found[1] for found in map(_DEFAULT_NAME.fullmatch, names)]
-    return numbers == [str(number) for number in range(1, len(names) + 1)]
 
 
 def count_rows(fields: list[str], first: int = 1) -> bool:

@@ -68,8 +68,7 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
         if not reading.of_nodes and options.delimiter is None:
             refuse_split_ids(rows, lines[0], file)
         _refuse_odd_start(rows, lines, reading, file)
-        is_lone = len(rows) > 1 and len(rows[0]) > 2 and not any(rows[0][1:])
-        if is_lone and options.header is None and not reading.of_nodes:
+        if _starts_with_lone_cell(rows) and options.header is None and not reading.of_nodes:
             raise Refusal(
                 f"{line_place(file, lines[0])} looks like a title.",
                 Remedy({"skip_lines": lines[1][0] - 1}),
@@ -119,6 +118,13 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
         sample=rows,
         ambiguous_row=ambiguous_row,
     )
+
+
+def _starts_with_lone_cell(rows: list[list[str]]) -> bool:
+    """In a table of two columns that may be an edge with no target, unless the ids are numbers."""
+    if len(rows) < 2 or len(rows[0]) < 2 or any(rows[0][1:]):
+        return False
+    return len(rows[0]) > 2 or (is_numeric(rows[-1]) and not is_numeric(rows[0][:1]))
 
 
 def _pass_over_title(
