@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from extdiam_connectors.monitor import Monitor
@@ -23,6 +23,8 @@ class Stages(Bar, Monitor):
 
     warn = staticmethod(console.warn)
     undoable = staticmethod(signals.unwinding)
+
+    MEAN_ALONE = "'extdiam closeness'"
 
     def __init__(self, *, quiet: bool) -> None:
         Monitor.__init__(self)
@@ -50,10 +52,15 @@ class Stages(Bar, Monitor):
         yield console.is_debugging()
         signals.reclaim()
 
+    def long_count(self, mean_is_quick: Callable[[], bool]) -> None:
+        self._mean_is_quick = (self.shown or self._owes_forecast) and mean_is_quick()
+
     def searches(self, can_sample: bool, now: SourceProgress) -> None:
         """Show the time left. Without a terminal, a long exact run says it once."""
         super().searches(can_sample, now)
         if can_sample and now.is_long and self._owes_forecast and now.seconds >= _FORECAST_SECONDS:
             self._owes_forecast = False
             sooner = f"--samples {SUGGESTED_SAMPLES} estimates sooner"
+            if self._mean_is_quick:
+                sooner += f", and {self.MEAN_ALONE} gives the exact mean far sooner"
             console.warn(f"The exact count has {now.time_left}; {sooner}.")

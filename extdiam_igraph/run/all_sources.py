@@ -86,7 +86,7 @@ class DistanceCounter:
         """From every vertex that an edge leaves, with the histogram."""
         engine, how = self.engine, self._with_histogram()
         leaves, sources = self._folded(engine.degrees > 0, how)
-        pace = Pace(self.request, self.solver.run, sources.size, can_sample=True)
+        pace = Pace(self.request, self.solver.run, sources.size, self._mean_takes_under)
         return self._with_leaves(engine, alike_together(engine, sources), leaves, how, pace)
 
     def add_up(self, wanted: Mask, *, inverse: bool) -> Tally:
@@ -110,6 +110,13 @@ class DistanceCounter:
             for sample in samples
         )
         return _merged(_until_out_of_time(tallies))
+
+    def _mean_takes_under(self, seconds: float) -> bool:
+        """Whether `add_up` has a way to every vertex's sum within so many modelled seconds."""
+        engine, how = self.engine, Counting(scale=scale_for(self.request.weights))
+        sources = alike_together(engine, np.flatnonzero(engine.degrees > 0))
+        sweeps = sweeps_if_cheaper(engine, sources, how, self.solver.run)
+        return sweeps is not None and sweeps.seconds < seconds
 
     def _with_histogram(self) -> Counting:
         weights = self.request.weights

@@ -1,10 +1,15 @@
 """How far a long count has come, and how long it has left."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from extdiam_igraph.methods.state import Run
 from extdiam_igraph.run.request import Request
 from extdiam_igraph.runtime.progress import SourceProgress
+
+#: Another way is worth a hint if it is this many times as fast.
+_FAR_SOONER = 3
 
 
 @dataclass
@@ -14,17 +19,22 @@ class Pace:
     request: Request
     run: Run
     total: int
-    #: Whether `samples` would give the caller an estimate sooner.
-    can_sample: bool = False
+    #: For an exact count of all distances: whether the mean alone would take under so many seconds.
+    mean_takes_under: Callable[[float], bool] | None = None
     done: int = 0
     #: The time and `done` after the first advance. It may have waited for a compile.
     _paced_from: tuple[float, int] | None = None
+    _was_long: bool = False
 
     def advance(self, count: int) -> None:
         now = self.run.seconds
         self.done += count
         progress = SourceProgress(now, self.done, self.total, self._seconds_left(now))
-        self.request.listener.searches(self.can_sample, progress)
+        listener = self.request.listener
+        if self.mean_takes_under is not None and progress.is_long and not self._was_long:
+            self._was_long, far_sooner = True, (progress.seconds_left or 0) / _FAR_SOONER
+            listener.long_count(partial(self.mean_takes_under, far_sooner))
+        listener.searches(self.mean_takes_under is not None, progress)
         if self._paced_from is None:
             self._paced_from = now, self.done
 

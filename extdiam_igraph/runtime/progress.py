@@ -62,6 +62,12 @@ class Listener:
     def searches(self, can_sample: bool, now: SourceProgress) -> None:
         """More sources have been searched from. With `can_sample`, `samples` would be sooner."""
 
+    def long_count(self, mean_is_quick: Callable[[], bool]) -> None:
+        """An exact count of all distances will take long. This is said once.
+
+        The function, which takes a moment, tells whether the mean alone would come far sooner.
+        """
+
 
 class Callback(Listener):
     """A user's function, which is given each `Progress` or `SourceProgress`."""

@@ -26,8 +26,11 @@ SUGGESTED_SAMPLES = 1000
 class Bar(Listener):
     """Draws what it hears within `showing`, unless it is not `shown`."""
 
+    #: How the user asks for the mean distance alone.
+    MEAN_ALONE = "average_path_length"
+
     def __init__(self, *, shown: bool, unicode: bool = True) -> None:
-        self.shown = shown
+        self.shown, self._mean_is_quick = shown, False
         self._line = _new_line(unicode) if shown else None
 
     @contextmanager
@@ -59,7 +62,12 @@ class Bar(Listener):
         detail = now.time_left
         if can_sample and now.is_long:
             detail += f"; try {option('samples', SUGGESTED_SAMPLES)}"
+            if self._mean_is_quick:
+                detail += f", or {self.MEAN_ALONE} for the mean"
         self.move(now.done, now.total, detail)
+
+    def long_count(self, mean_is_quick: Callable[[], bool]) -> None:
+        self._mean_is_quick = self.shown and mean_is_quick()
 
     def move(self, done: int, total: int, detail: str) -> None:
         """Fill the bar to `done` of `total`, which is 0 if unknown, and say `detail` beside it."""

@@ -4,11 +4,13 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import igraph
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
 from extdiam_igraph import SourceProgress
 from extdiam_igraph.cli.stages import Stages
+from extdiam_igraph.run.pace import Pace
 from tests.cli.running import path_graph, write_edges
 
 #: A ring with a tail, and an island.
@@ -65,6 +67,19 @@ def test_a_long_exact_run_says_so_once(capsys, quiet, is_exact):
         stages.searches(is_exact, SourceProgress(*now))
     said = "Warning: The exact count has about 2 h left; --samples 1000 estimates sooner.\n"
     assert capsys.readouterr().err == (said if is_exact and not quiet else "")
+
+
+@pytest.mark.parametrize("has_cycles", [False, True])
+def test_a_long_run_says_when_closeness_is_sooner(extdiam, monkeypatch, has_cycles):
+    """Every run counts as long here. Only the acyclic graph has a quicker way to its mean."""
+    monkeypatch.setattr(Pace, "_seconds_left", lambda *_: 7200)
+    monkeypatch.setattr("extdiam_igraph.cli.stages._FORECAST_SECONDS", 0)
+    rng = np.random.default_rng(0)
+    edges = rng.integers(1500, size=(6000, 2))
+    write_edges((edges if has_cycles else np.sort(edges)).tolist(), km=rng.integers(1, 99, 6000))
+    said = extdiam("distances edges.parquet --mode out --weight km --engine compiled").err
+    assert "--samples 1000 estimates sooner" in said
+    assert ("'extdiam closeness' gives the exact mean far sooner" in said) != has_cycles
 
 
 @pytest.mark.parametrize("command", ["diameter", "radius", "eccentricity", "distances", "inspect"])
