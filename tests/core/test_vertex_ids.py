@@ -11,8 +11,7 @@ import pytest
 import extdiam_igraph as xd
 from tests.support.graphs import ENGINES
 
-# These follow the rows of tables on purpose. test_arguments.py has the warning about that.
-pytestmark = pytest.mark.filterwarnings("error", "ignore:This input does not say whether")
+pytestmark = pytest.mark.filterwarnings("error")
 
 NODES = [1, 2, 3, 4, 5]
 PATH = nx.path_graph(NODES, nx.DiGraph)
@@ -21,11 +20,15 @@ TABLE = pa.table({"source": NODES[:-1], "target": NODES[1:]})
 CALLS = [
     (lambda g, **k: xd.center(g, "all", **k), [2], [3]),
     (lambda g, **k: xd.periphery(g, "all", **k), [0, 4], [1, 5]),
-    (lambda g, **k: xd.farthest_points(g, **k), (0, 4, 4), (1, 5, 4)),
-    (lambda g, **k: xd.get_diameter(g, **k), [0, 1, 2, 3, 4], NODES),
-    (lambda g, **k: xd.eccentricity(g, 1, **k), 3, 4),
-    (lambda g, **k: xd.eccentricity(g, np.array([4, 1]), **k), [0, 3], [1, 4]),
-    (lambda g, **k: xd.eccentricity(g, **k), [4, 3, 2, 1, 0], {v: 5 - v for v in NODES}),
+    (lambda g, **k: xd.farthest_points(g, True, **k), (0, 4, 4), (1, 5, 4)),
+    (lambda g, **k: xd.get_diameter(g, True, **k), [0, 1, 2, 3, 4], NODES),
+    (lambda g, **k: xd.eccentricity(g, 1, "out", **k), 3, 4),
+    (lambda g, **k: xd.eccentricity(g, np.array([4, 1]), "out", **k), [0, 3], [1, 4]),
+    (
+        lambda g, **k: xd.eccentricity(g, mode="out", **k),
+        [4, 3, 2, 1, 0],
+        {v: 5 - v for v in NODES},
+    ),
     (lambda g, **k: xd.lex_bfs(g, **k), [0, 1, 2, 3, 4], NODES),
     (lambda g, **k: xd.lex_bfs(g, 4, **k)[0], 4, 4),
     (lambda g, **k: xd.is_extremity(g, 2, **k), False, True),
@@ -111,7 +114,7 @@ TWINS = igraph.Graph([(0, 1), (1, 2)], vertex_attrs={"name": ["a", "a", "b"]})
     [
         (lambda: xd.eccentricity(PATH, 0, ids=True), "no vertex with the id 0"),
         (lambda: xd.eccentricity(PATH, [[1]], ids=True), "no vertex with the id"),
-        (lambda: xd.eccentricity([("1", "2")], 1, ids=True), "the text '1'"),
+        (lambda: xd.eccentricity([("1", "2")], 1, "out", ids=True), "the text '1'"),
         (lambda: xd.eccentricity(PATH, 5), "It is an id: pass ids=True"),
         (lambda: xd.eccentricity(PATH, slice(2), ids=True), "list of ids"),
         (lambda: xd.center(PATH, ids=[1]), "True or False"),

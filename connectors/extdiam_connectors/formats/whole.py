@@ -69,7 +69,7 @@ def whole_graph(
     """
     (id_name, ids), names = named_ids, ["source", "target", *attributes]
     getters, origins = list(attributes.values()), np.arange(len(ends))
-    is_directed = ASSUMED if directed is ASSUMED else bool(np.any(directed))
+    is_directed = bool(directed.any()) if isinstance(directed, np.ndarray) else directed
     if isinstance(directed, np.ndarray) and is_directed and not directed.all():
         twice = np.flatnonzero(~directed & (ends[:, 0] != ends[:, 1]))
         ends, origins = np.concatenate([ends, ends[twice, ::-1]]), np.concatenate([origins, twice])
