@@ -13,9 +13,7 @@ import numpy as np
 from benchmarks.harness import print_header, print_row, require, times
 from benchmarks.released import COMMIT, released_environment
 
-ROUNDS = 4
-#: The released commit streams a query at a steady rate, so it is timed on this many rows.
-STREAMED_ROWS = 100_000
+ROUNDS = 3
 DOCUMENTS, DIMENSIONS = 20_000, 768
 KNOWS = "MATCH (a:Person)-[:KNOWS]->(b:Person) RETURN "
 QUERIES = {
@@ -56,10 +54,8 @@ class Reader:
         self.uids = np.zeros(max(ids) + 1, np.int64)
         self.uids[ids] = uids
 
-    def read(self, arcs, *, released=False, rows=None, **options):
-        """Time one read, and check that it gave `arcs`, or `rows` of them."""
-        if rows:
-            options["query"] += f" LIMIT {rows}"
+    def read(self, arcs, *, released=False, **options):
+        """Time one read, and check that it gave `arcs`."""
         script = Path(__file__).with_name("neo4j_reader.py")
         environment = (released_environment() if released else os.environ) | self.login
         with tempfile.TemporaryDirectory() as folder:
@@ -70,12 +66,7 @@ class Reader:
             found = np.load(Path(folder, "arcs.npy"))
         require((COMMIT in package) == released, "the commit that was timed")
         found = sorted_arcs(*(found if ".uid" in options.get("query", "") else self.uids[found]))
-        expected = sorted_arcs(*arcs)
-        if rows:
-            is_right = found.size == min(rows, expected.size) and np.isin(found, expected).all()
-        else:
-            is_right = np.array_equal(found, expected)
-        require(is_right, f"the relationships read with {options}")
+        require(np.array_equal(found, sorted_arcs(*arcs)), f"the relationships read with {options}")
         return Read(*figures, found.size)
 
 
@@ -83,36 +74,27 @@ def fastest(reads):
     return min(reads, key=lambda read: read.seconds)
 
 
-def rate_row(name, old, new, target):
-    print_row(name, round(old.rate), round(new.rate), times(new.rate / old.rate), target)
-
-
 def compare(server, session, arcs, hub_arcs):
     reader = Reader(server, session)
-    print_header(
-        f"Relationships read a second, against {COMMIT}", ["read", COMMIT, "now", "ratio", "target"]
-    )
-    selected = {"labels": ["Person"], "relationship_types": ["KNOWS"]}
-    rounds = [
-        [reader.read(arcs, released=released, **selected) for released in (True, False)]
-        for _ in range(ROUNDS)
-    ]
-    usual = [fastest(reads) for reads in zip(*rounds, strict=True)]
-    rate_row("by label", *usual, "1.5x")
+    print_header(f"Relationships read a second, against {COMMIT}", ["read", COMMIT, "now", "ratio"])
+    ways = {"by label": {"labels": ["Person"], "relationship_types": ["KNOWS"]}}
     for name, ends in QUERIES.items():
-        old = reader.read(arcs, released=True, rows=STREAMED_ROWS, query=KNOWS + ends)
-        new = fastest(reader.read(arcs, query=KNOWS + ends) for _ in range(2))
-        rate_row(f"a query that returns {name}", old, new, "10x")
-    print(
-        f"\nThe best of {ROUNDS} reads by label, and of 2 by query. {COMMIT} ran each query once, "
-        f"on its first {STREAMED_ROWS:,} rows."
-    )
+        ways[f"a query that returns {name}"] = {"query": KNOWS + ends}
+    best = {}
+    for name, options in ways.items():
+        rounds = [
+            [reader.read(arcs, released=released, **options) for released in (True, False)]
+            for _ in range(ROUNDS)
+        ]
+        old, new = best[name] = [fastest(reads) for reads in zip(*rounds, strict=True)]
+        print_row(name, round(old.rate), round(new.rate), times(new.rate / old.rate))
+    print(f"\nThe best of {ROUNDS} reads by each commit, taken in turns.")
 
     print_header(
         f"A node with {hub_arcs.shape[1]:,} relationships",
         ["commit", "usual client time a relationship", "the hub's", "ratio", "target", "read"],
     )
-    for name, ordinary in zip((COMMIT, "now"), usual, strict=True):
+    for name, ordinary in zip((COMMIT, "now"), best["by label"], strict=True):
         hub = reader.read(
             hub_arcs, released=name == COMMIT, labels=["Fan"], relationship_types=["REACHES"]
         )

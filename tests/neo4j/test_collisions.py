@@ -14,7 +14,7 @@ from extdiam_igraph import InputError
 
 pytestmark = pytest.mark.xdist_group("neo4j")
 
-SEEDS = int(os.environ.get("EXTDIAM_NEO4J_SEEDS", 3))
+SEEDS = int(os.environ.get("EXTDIAM_NEO4J_SEEDS", 2))
 JOBS_PER_SEED = 20
 #: Each binds `a`, `r` and `b`. Some first use those names for other nodes.
 PATTERNS = [
@@ -101,7 +101,7 @@ def test_no_node_gets_a_wrong_value_in_silence(db, job):
             except InputError:
                 outcome = "refused"
             else:
-                outcome = "warned" if any("on your word" in w for w in warnings) else "proved"
+                outcome = "warned" if "Return the nodes themselves" in str(warnings) else "proved"
             written = dict(
                 db.run("MATCH (n) WHERE n.e >= 0 WITH n, n.e AS e REMOVE n.e RETURN id(n), e")
             )

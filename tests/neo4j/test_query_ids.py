@@ -191,9 +191,10 @@ def test_a_node_and_its_element_id_are_one_vertex(db, job):
 
 
 @pytest.mark.parametrize("source", ["a", "elementId(a)"])
-def test_a_node_is_not_split_into_itself_and_its_name(db, connect, source):
+@pytest.mark.parametrize("target", ["b.uid", "toString(id(b))"])
+def test_a_node_is_not_split_into_itself_and_its_name(db, connect, source, target):
     db.add("abcd", ["ab", "cb", "dc"])
-    query = f"{ARCS}RETURN {source} AS source, b.uid AS target"
+    query = f"{ARCS}RETURN {source} AS source, {target} AS target"
     with connect(query=query) as graph, pytest.raises(InputError, match="two vertices"):
         graph.load()
 

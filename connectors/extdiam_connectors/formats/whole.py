@@ -11,7 +11,6 @@ from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import Reading
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
-from extdiam_igraph.arguments import ASSUMED
 from extdiam_igraph.connect.machine import memory
 from extdiam_igraph.connect.values import as_arrow, as_ids, integers_if_canonical
 

@@ -150,10 +150,10 @@ class Result(ProvedBounds, Measured):
 
     def shown_ids(self) -> list[Any]:
         shown = [*(self._pair or ()), *(self._path or ())]
-        for of in filter(None, (self, self.largest_component)):
-            for members in (of._center, of._periphery):
-                if members is not None:
-                    shown += members[:SAMPLE_IDS].tolist()
+        sets = [self._center, self._periphery]
+        if (largest := self.largest_component) is not None:
+            sets += [largest._center, largest._periphery]
+        shown += [at for members in sets if members is not None for at in members[:SAMPLE_IDS]]
         return self._naming.ids_of(shown)
 
     def summary(self) -> Summary:

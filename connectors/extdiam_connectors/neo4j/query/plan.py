@@ -29,6 +29,9 @@ class Term(NamedTuple):
     labels: tuple[str, ...] = ()
     property: str = ""
 
+    def calls_id(self) -> bool:
+        return re.search(r"\bid\(", self.text, re.IGNORECASE) is not None
+
     def shown(self) -> str:
         """The expression on one line. The server has taken its literals out."""
         return re.sub(r"\$auto\w+", "...", " ".join(self.text.partition(" <- ")[0].split()))

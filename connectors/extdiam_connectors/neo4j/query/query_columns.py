@@ -85,6 +85,8 @@ def check_one_naming(source: QueryColumn, target: QueryColumn, key: str | None) 
         if values.term.kind == "property":
             _refuse_if_split(nodes, values)
             return []
+        if values.term.calls_id():
+            raise _split_node(nodes, values)
     elif None in namings:
         return []
     elif _share_no_node(source.connection, *terms):
@@ -107,10 +109,14 @@ def _refuse_if_split(nodes: QueryColumn, values: QueryColumn) -> None:
     wanted = values.ids.filter(values.holds)
     holders = find_key_owners(values.connection, values.holders, wanted).holders
     if pc.any(pc.is_in(holders, nodes.nodes())).as_py():
-        raise InputError(
-            f"The query's {nodes} is a node and its {values} a value, so a node that is at both "
-            f"ends would be two vertices. {RETURN_NODES}."
-        )
+        raise _split_node(nodes, values)
+
+
+def _split_node(nodes: QueryColumn, values: QueryColumn) -> InputError:
+    return InputError(
+        f"The query's {nodes} is a node and its {values} a value, so a node that is at both ends "
+        f"would be two vertices. {RETURN_NODES}."
+    )
 
 
 def _share_no_node(connection: Connection, first: Term, second: Term) -> bool:

@@ -23,7 +23,6 @@ from extdiam_igraph.errors import InputError, option
 if TYPE_CHECKING:
     from extdiam_connectors.neo4j.connection import Connection
 
-_CALLS_ID = re.compile(r"\bid\(", re.IGNORECASE)
 #: An expression that calculates, unlike a CASE, a list or a map, which pass values on.
 _CALCULATES = re.compile(r"(?!CASE)[^<]* [-+*/%] ")
 
@@ -38,8 +37,8 @@ def check_internal_ids(columns: Sequence[QueryColumn]) -> tuple[str, list[str]]:
         raise _needs_a_key(columns[0])
     doubted = [column for column in columns if column.term.kind != "id"]
     for column in doubted:
-        kind, text = column.term.kind, column.term.text
-        if kind != "unknown" or not _CALLS_ID.search(text) or _CALCULATES.match(text):
+        term = column.term
+        if term.kind != "unknown" or not term.calls_id() or _CALCULATES.match(term.text):
             raise _needs_a_key(column)
     return "id", _on_your_word(connection, doubted, "Neo4j's internal ids", ids)
 
@@ -67,7 +66,7 @@ def _is_proved(column: QueryColumn, owners: KeyOwners, key: str, reads_one_prope
     receivers = pc.if_else(column.holds, owners.internal_ids, None)
     text = column.term.text
     if column.term.kind == "unknown":
-        is_of_ids = _CALLS_ID.search(text) and f".{key}" not in text.replace("`", "")
+        is_of_ids = column.term.calls_id() and f".{key}" not in text.replace("`", "")
         if is_of_ids and _are_other_numbers(column.ids, receivers):
             raise _internal_ids_are_no_key(column, key)
         return False
