@@ -49,9 +49,9 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
         The command line's flags as keywords. For tables: `source_column`, `target_column`,
         `nodes`, `format`, `sheet`, `encoding`, `delimiter`, `header`, `skip_lines`, `comment`,
         `decimal` and `bipartite`.
-        For Neo4j: `labels`, `relationship_types`, `query`, `parameters`, `key`,
-        `database`, `transaction_timeout`, `username` and `password`. For both: `weight` and
-        `default_weight`.
+        For Neo4j: `labels`, `relationship_types`, `query`, `parameters`, `key`, `show`,
+        `database`, `transaction_timeout`, `username` and `password`. For both: `weight`,
+        `default_weight` and `project`. `analyze` follows the graph's `project` and `show`.
 
     Returns
     -------

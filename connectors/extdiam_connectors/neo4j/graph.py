@@ -167,11 +167,8 @@ class Neo4jGraph:
         """
         table, outside = result.node_properties(), result.outside_ids
         source = Origin.from_text(origin) if origin else self._origin
-        if (
-            not len(table)
-            and not self.options.clear_others
-            and not (source and source.options.query)
-        ):
+        is_of_a_query = source is not None and source.options.query is not None
+        if not (len(table) or self.options.clear_others or is_of_a_query):
             return write_back.WriteReport(0, 0, 0)
         ids = pa.concat_arrays([table["id"].combine_chunks(), outside.cast(table["id"].type)])
         notes: list[str] = []
@@ -181,7 +178,7 @@ class Neo4jGraph:
                 self._guard.hold()
             if source:
                 source.check_not_renamed(ids)
-            if source and source.options.query and (origin or not self._is_identified):
+            if source and is_of_a_query and (origin or not self._is_identified):
                 source = self._identified(source, notes, [] if origin else self._columns)
             selection = self._write_selection(source)
             names = write_back.property_names(
