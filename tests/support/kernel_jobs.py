@@ -11,6 +11,7 @@ import igraph
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
 
 import extdiam_igraph as xd
 from benchmarks import classes, hard_graphs, networks
@@ -26,6 +27,13 @@ from extdiam_igraph.run.settings import PAPER_METHODS
 LENGTHS = ["", "--weight short", "--weight long", "--weight real"]
 #: The measures that take a few searches. The others take one from every vertex.
 BOUNDED = ["diameter", "radius", "eccentricity"]
+#: These reach the kernels that no plain job does.
+TESTS_OF_RARE_KERNELS = [
+    "tests/core/test_layout.py::test_renumbering_can_wait_and_can_do_without_a_copy",
+    "tests/core/test_partitioned.py::test_against_brute_force",
+    "tests/core/test_weighted.py::test_searches_that_do_not_pay_are_handed_on",
+    "tests/paper/test_chordal.py",
+]
 
 
 def save(path, edges):
@@ -99,7 +107,9 @@ def large_jobs(path):
 
 
 def rare_jobs(path):
-    """The paper's methods and building blocks, when they are asked for by name."""
+    """Infinite weights, and the paper's methods when they are asked for by name."""
+    diamond = igraph.Graph([(0, 1), (0, 2), (1, 3), (2, 3), (1, 3), (2, 3)], directed=True)
+    xd.diameter(diamond + 300, weights=[1, 1, 1, 1, np.inf, np.inf])
     for graph in classes.interval(3000), classes.chordal(3000):
         save(path, graph[1])
         extdiam(path, "inspect")
@@ -109,6 +119,14 @@ def rare_jobs(path):
         save(path, graph[1])
         for command, method in itertools.product(BOUNDED, ["extremity", "dominating-target"]):
             extdiam(path, f"{command} --method {method}")
+
+
+def rare_tests(_):
+    assert pytest.main(TESTS_OF_RARE_KERNELS) == 0, "one of TESTS_OF_RARE_KERNELS fails"
+
+
+def kernel_of(line):
+    return line.partition("(")[0]
 
 
 def variants_of(*jobs):
@@ -133,9 +151,10 @@ def variants_of(*jobs):
 
 if __name__ == "__main__":
     shipped = variants_of(small_jobs, large_jobs)
-    lines = [
-        variants.SHIP + line if line in shipped else line
-        for line in sorted(shipped | variants_of(rare_jobs))
-    ]
+    listed = shipped | variants_of(rare_jobs)
+    # Tests also call kernels with types that no job does.
+    known = set(map(kernel_of, listed))
+    listed |= {line for line in variants_of(rare_tests) if kernel_of(line) not in known}
+    lines = [variants.SHIP + line if line in shipped else line for line in sorted(listed)]
     variants.LIST.write_text("".join(f"{line}\n" for line in lines), "utf-8")
     print(f"Listed {len(lines)} variants, of which {len(shipped)} are shipped.")
