@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -16,11 +16,15 @@ from extdiam_igraph.graph.arrays import Floats, Indices, Mask
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.state import Goal
 from extdiam_igraph.methods.sums.acyclic import sweeps_if_cheaper
+from extdiam_igraph.methods.sums.separator_choice import separators_if_cheaper
 from extdiam_igraph.run.pace import Pace
 from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.solver import Solver, solving
 from extdiam_igraph.run.source_order import NO_LEAVES, Leaves, alike_together, drawn
 from extdiam_igraph.runtime.threads import OutOfTime
+
+if TYPE_CHECKING:
+    from extdiam_igraph.methods.sums.nested import Separators
 
 #: Rounds grow by this factor, until one takes `_ROUND_SECONDS`: the bar should keep moving.
 _GROWTH = 4
@@ -93,7 +97,28 @@ class DistanceCounter:
         """The sums of the `wanted` vertices, or of those that time allows, in the cheapest way."""
         engine, run = self.engine, self.solver.run
         how = Counting(scale=1.0 if inverse else scale_for(self.request.weights), inverse=inverse)
-        leaves, sources = self._folded(wanted & (engine.degrees > 0), how)
+        wanted = wanted & (engine.degrees > 0)
+        plan = None if inverse else self._separators(int(np.count_nonzero(wanted)))
+        if plan is None:
+            return self._search_from(wanted, how)
+        parts = [plan.run(wanted, how.scale, Pace(self.request, run, engine.n).advance)]
+        del plan  # Its memory is free for the searches, should it have left any vertices.
+        wanted[parts[0].sources] = False
+        if wanted.any():
+            with suppress(OutOfTime):
+                run.workers.check_clock()
+                parts.append(self._search_from(wanted, how))
+        return Tally.merged(parts)
+
+    def _separators(self, sources: int) -> Separators | None:
+        if self.request.settings.method != "auto":
+            return None
+        workers = self.solver.run.workers
+        return separators_if_cheaper(self.engine, sources, self.request.weights, workers)
+
+    def _search_from(self, wanted: Mask, how: Counting) -> Tally:
+        engine, run = self.engine, self.solver.run
+        leaves, sources = self._folded(wanted, how)
         sources, pace = alike_together(engine, sources), Pace(self.request, run, sources.size)
         is_free = self.request.settings.method == "auto"
         if is_free and (sweeps := sweeps_if_cheaper(engine, sources, how, run)):
@@ -114,6 +139,8 @@ class DistanceCounter:
     def _mean_takes_under(self, seconds: float) -> bool:
         """Whether `add_up` has a way to every vertex's sum within so many modelled seconds."""
         engine, how = self.engine, Counting(scale=scale_for(self.request.weights))
+        if (plan := self._separators(engine.n)) is not None:
+            return plan.seconds < seconds
         sources = alike_together(engine, np.flatnonzero(engine.degrees > 0))
         sweeps = sweeps_if_cheaper(engine, sources, how, self.solver.run)
         return sweeps is not None and sweeps.seconds < seconds

@@ -112,11 +112,16 @@ class Workers:
             raise OutOfTime
 
     def run(
-        self, jobs: Sequence[Callable[[], Outcome]], seconds_each: float, at_worst: float = 0
+        self,
+        jobs: Sequence[Callable[[], Outcome]],
+        seconds_each: float,
+        at_worst: float = 0,
+        meanwhile: Callable[[], None] | None = None,
     ) -> list[Outcome]:
         """The outcomes of `jobs`, run up to `threads` at a time where that pays.
 
-        A job is likely to take `seconds_each`, and could take `at_worst`.
+        A job is likely to take `seconds_each`, and could take `at_worst`. While the calling thread
+        waits, it looks at the clock, or calls `meanwhile`, which must then do so.
         """
         may_block = max(seconds_each, at_worst / _WORST_CASE_SLACK) < _BLOCKING_SECONDS
         if may_block and (seconds_each < HANDOFF_SECONDS or len(jobs) <= 1):
@@ -125,7 +130,7 @@ class Workers:
         self._pool = self._pool or Pool(self.threads)
         futures = [self._pool.submit(copy_context().run, job) for job in jobs[len(own) :]]
         outcomes = [job() for job in own]
-        return outcomes + [outcome_of(future, self.check_clock) for future in futures]
+        return outcomes + [outcome_of(future, meanwhile or self.check_clock) for future in futures]
 
     def close(self) -> None:
         self.stop[0] = 1

@@ -1,0 +1,169 @@
+"""Sums of distances by nested separators, from start to end, within the run's time and memory."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from extdiam_igraph.engines.base import Engine
+from extdiam_igraph.engines.tally import EMPTY, Tally
+from extdiam_igraph.graph.adjacency import Adjacency
+from extdiam_igraph.graph.arrays import Floats, Ints, Lengths, Mask
+from extdiam_igraph.graph.weights import Weights
+from extdiam_igraph.methods.sums import prices
+from extdiam_igraph.methods.sums.dissection import dissection_ranks
+from extdiam_igraph.methods.sums.elimination import Elimination, Lists
+from extdiam_igraph.methods.sums.recursion import Sums, sum_range
+from extdiam_igraph.methods.sums.shares import Shares
+from extdiam_igraph.methods.sums.shortcuts import Hierarchy, hierarchy_of
+from extdiam_igraph.methods.sums.workspace import keep_only_top, new_workspace, scratch_bytes
+from extdiam_igraph.runtime.memory import memory_available
+from extdiam_igraph.runtime.threads import OutOfTime, Workers
+
+#: Below this, 32-bit floats hold every whole number.
+_EXACT_IN_32_BITS = 2**24
+#: Float weights are rounded to this many bits, which moves no distance by more than 1e-11 of it.
+#: Their sums are then mostly exact, so that patterns which should be equal are.
+_WEIGHT_BITS = 37
+#: The most bytes for each vertex while the tree is numbered, and those that stay for the sums.
+_BUILDING_VERTEX_BYTES, _KEPT_VERTEX_BYTES = 56, 28
+#: The bytes that name the ends of a shortcut while its lengths are found.
+_SHORTCUT_BYTES = 8
+#: The memory formula is for this many threads. Any more get stacks of the same size.
+_PLANNED_THREADS = 2
+
+
+class _TooDear(Exception):
+    """The elimination has outgrown its time or its memory."""
+
+
+class Separators:
+    """Call `dissect`, and if it succeeds, `run`."""
+
+    def __init__(
+        self, engine: Engine, weights: Weights | None, workers: Workers, seconds: float
+    ) -> None:
+        self._engine, self._weights, self._workers = engine, weights, workers
+        #: The modelled cost, as far as it is known.
+        self.seconds = seconds
+        self._memory = engine.budget.reservation()
+        is_short = (engine.n if weights is None else weights.total) < _EXACT_IN_32_BITS
+        is_whole = weights is None or not weights.inexact
+        self._kind = np.dtype(np.float32 if is_short and is_whole else np.float64)
+
+    def dissect(self, allowed: float) -> bool:
+        """Find the separators. False if the sums would take more than `allowed` seconds."""
+        engine, graph = self._engine, self._engine.adjacency
+        self._elimination_seconds = allowed / 2
+        with suppress(_TooDear):
+            self._allow(0, graph.arcs)
+            if engine.directed:
+                graph = Adjacency.from_edges(graph.n, graph.tails(), graph.neighbors)
+            self._elimination = Elimination(graph, self._allow)
+            del graph
+            self._elimination.shrink()
+            core = self._elimination.core
+            dearer = prices.SEPARATORS_WEIGHTS if engine.weighted else 1
+            narrow = dearer * prices.SEPARATORS_CORE_ARC * max(core.arcs, 1)
+            if self.seconds + narrow > allowed:
+                return False
+            widest = prices.SEPARATORS_WIDE_CUT * math.sqrt((allowed - self.seconds) / narrow - 1)
+            ranks = dissection_ranks(core, int(widest), self._workers.check_clock)
+            if ranks is not None:
+                self._ranks, self.seconds = ranks, self.seconds + narrow
+                return True
+        return False
+
+    def run(self, wanted: Mask, scale: float, advance: Callable[[int], None]) -> Tally:
+        """The sums, times `scale`, of the `wanted` vertices for which time and memory suffice.
+
+        `advance` hears on the calling thread how many more vertices are done.
+        """
+        try:
+            origin, hierarchy = self._hierarchy(scale)
+        except _TooDear:
+            return Tally.merged([])
+        sums = Sums(np.zeros(origin.size, np.int32), np.zeros(origin.size))
+        try:
+            self._add_up(hierarchy, sums, advance)
+        except OutOfTime:
+            self._workers.close()  # The kernels must have ended before their sums are read.
+        done = np.flatnonzero((sums.reached > 0) & wanted[origin])
+        return Tally(origin[done], sums.reached[done] - 1, sums.distances[done], EMPTY)
+
+    def _allow(self, scanned: int, held: int) -> None:
+        """Raise unless a round may scan so many arcs, and the hierarchy hold so many."""
+        self._workers.check_clock()
+        self._elimination_seconds -= scanned * prices.ELIMINATION_ARC
+        lengths = 2 if self._engine.directed else 1
+        arc_bytes = _SHORTCUT_BYTES + lengths * self._kind.itemsize
+        needed = _BUILDING_VERTEX_BYTES * self._engine.n + arc_bytes * held
+        fits = needed <= self._memory.room and held < np.iinfo(np.int32).max
+        if self._elimination_seconds < 0 or not fits:
+            raise _TooDear
+
+    def _hierarchy(self, scale: float) -> tuple[Ints, Hierarchy]:
+        """The engine's number for each vertex of the hierarchy, and that."""
+        graph, tree = self._engine.adjacency, self._elimination.finish(self._ranks)
+        if scratch_bytes(int(tree.depths.max()) + 1, self._kind.itemsize) > self._memory.room:
+            raise _TooDear
+        arcs = Lists(graph.offsets.astype(np.int32, copy=False), graph.neighbors)
+        hierarchy = hierarchy_of(
+            tree,
+            arcs,
+            self._lengths(scale),
+            self._workers.check_clock,
+            directed=self._engine.directed,
+        )
+        return tree.origin, hierarchy
+
+    def _lengths(self, scale: float) -> Lengths:
+        graph = self._engine.adjacency
+        if graph.weights is None:
+            return np.ones(graph.arcs, self._kind)
+        is_inexact = self._weights is not None and self._weights.inexact
+        lengths = _rounded(graph.weights) if is_inexact else graph.weights
+        return (lengths * scale).astype(self._kind, copy=False)
+
+    def _add_up(self, hierarchy: Hierarchy, sums: Sums, advance: Callable[[int], None]) -> None:
+        n, workers = sums.reached.size, self._workers
+        self._memory.held = (
+            _KEPT_VERTEX_BYTES * n + hierarchy.upper_depths.nbytes + hierarchy.up.nbytes
+        )
+        if self._engine.directed:
+            self._memory.held += hierarchy.down.nbytes
+        stacks = self._engine.budget.reservation()
+        available = memory_available()
+        each = min(stacks.room, available) // _PLANNED_THREADS
+        stack_bytes = each - scratch_bytes(int(hierarchy.depths.max()) + 1, self._kind.itemsize)
+        if stack_bytes <= 0:
+            return
+        stacks.hold_for_threads(each)
+        shares = Shares(n, min(workers.threads, available // each))
+
+        def work_through(thread: int) -> None:
+            work = new_workspace(hierarchy, stack_bytes)
+            for first, end in shares.pieces(thread):
+                while (first := sum_range(hierarchy, work, first, end, sums, workers.stop)) < end:
+                    if workers.stop[0] or not keep_only_top(work):
+                        shares.give_up()
+                        return
+
+        def report() -> None:
+            if count := shares.newly_done():
+                advance(count)
+
+        def meanwhile() -> None:
+            workers.check_clock()
+            report()
+
+        jobs = [partial(work_through, thread) for thread in range(shares.threads)]
+        workers.run(jobs, math.inf, meanwhile=meanwhile)
+        report()
+
+
+def _rounded(weights: Floats) -> Floats:
+    fractions, exponents = np.frexp(weights)
+    return np.ldexp(np.rint(fractions * 2.0**_WEIGHT_BITS), exponents - _WEIGHT_BITS)

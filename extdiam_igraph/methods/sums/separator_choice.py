@@ -1,0 +1,54 @@
+"""Whether nested separators will give the sums of distances sooner than a search from each vertex.
+
+They suit maps, trees and other graphs with small cuts. The choice is made in steps that cost more
+and more, each of which is cheap beside the batches if it is reached at all.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from extdiam_igraph.engines.base import Engine
+from extdiam_igraph.graph.weights import Weights
+from extdiam_igraph.methods.sums import prices
+from extdiam_igraph.runtime.threads import Workers
+
+if TYPE_CHECKING:
+    from extdiam_igraph.methods.sums.nested import Separators
+
+#: Both prices are rough, so separators must promise to take at most this share of the batches'.
+_SHARE_OF_BATCHES = 0.5
+
+
+def separators_if_cheaper(
+    engine: Engine, sources: int, weights: Weights | None, workers: Workers
+) -> Separators | None:
+    """A plan for all vertices, if it beats batches from so many `sources`."""
+    if engine.name != "compiled":
+        return None
+    dearer = prices.SEPARATORS_WEIGHTS if engine.weighted else 1
+    least = prices.SEPARATORS_START + dearer * prices.SEPARATORS_VERTEX * engine.n
+    allowed = _SHARE_OF_BATCHES * prices.BATCHED_SHARE * sources * engine.full_search_seconds
+    if allowed <= least:
+        return None
+    allowed *= _ease_of_batches(engine)
+    if allowed <= least:
+        return None
+    from extdiam_igraph.methods.sums.nested import Separators
+
+    plan = Separators(engine, weights, workers, least)
+    return plan if plan.dissect(allowed) else None
+
+
+def _ease_of_batches(engine: Engine) -> float:
+    """The share of their full price that is left if sources reach little, or in few hops."""
+    labels = engine.strong_components() if engine.directed else engine.components().labels()
+    sizes = np.bincount(labels)
+    share = float(np.square(sizes / engine.n).sum())
+    if engine.weighted:
+        return share
+    hub = int((engine.degrees * (labels == sizes.argmax())).argmax())
+    hops = int(engine.distances([hub])[0].max())
+    return share * min(1, hops * prices.BATCHED_SHARE_PER_HOP / prices.BATCHED_SHARE)
