@@ -20,7 +20,7 @@ from extdiam_igraph.engines.compiled.simd.min_plus import (
 from extdiam_igraph.engines.compiled.simd.vectors import at, signed
 from extdiam_igraph.graph.arrays import Ints, Lengths
 from extdiam_igraph.jit import compiled, prefetch
-from extdiam_igraph.methods.sums.workspace import Block, Members
+from extdiam_igraph.methods.sums.workspace import Members, RowBlock
 
 #: In an empty bucket.
 NO_CLASS = -1
@@ -36,7 +36,7 @@ class Classes(NamedTuple):
 
 
 @compiled
-def add_rows(block: Block, count: int, width: int, totals: Members) -> None:
+def add_rows(block: RowBlock, count: int, width: int, totals: Members) -> None:
     """Add the members of `count` rows to the totals of each source that reaches them."""
     rows, (counts, offsets), _ = block
     for row in range(count):
@@ -48,7 +48,7 @@ def add_rows(block: Block, count: int, width: int, totals: Members) -> None:
 
 
 @compiled
-def merge_rows(block: Block, count: int, width: int, classes: Classes, known: int) -> int:
+def merge_rows(block: RowBlock, count: int, width: int, classes: Classes, known: int) -> int:
     """Put `count` rows into the `known` classes or into new ones; return how many there are.
 
     A hash only suggests a class, whose pattern must then be equal throughout. If the suggestion is
@@ -81,7 +81,7 @@ def merge_rows(block: Block, count: int, width: int, classes: Classes, known: in
 
 
 @compiled
-def _take_out_offsets(block: Block, count: int, width: int, buckets: Ints) -> None:
+def _take_out_offsets(block: RowBlock, count: int, width: int, buckets: Ints) -> None:
     """Lower each row until its least distance is 0, which makes it a pattern, and hash that.
 
     A row that no source reaches is left with no members.

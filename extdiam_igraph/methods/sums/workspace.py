@@ -63,7 +63,7 @@ class Sources(NamedTuple):
     row_at_depth: Indices
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Rows of distances from the sources."""
 
     rows: Lengths
@@ -85,7 +85,7 @@ class Workspace(NamedTuple):
     #: Room for the hash table of the classes that are being gathered.
     buckets: Ints
     sources: Sources
-    block: Block
+    block: RowBlock
     #: For each source, the vertices that it reaches and the sum of their distances.
     totals: Members
     #: By depth: whether that ancestor is on the boundary of the next cell, and which hub it is.
@@ -128,7 +128,7 @@ def new_workspace(hierarchy: Hierarchy, stack_bytes: int) -> Workspace:
         sources=Sources(
             np.zeros(hubs, np.int32), aligned((2 * hubs * hubs,), kind), np.zeros(hubs, np.int64)
         ),
-        block=Block(
+        block=RowBlock(
             aligned((BLOCK_ROWS * hubs,), kind),
             Members(np.zeros(BLOCK_ROWS), np.zeros(BLOCK_ROWS)),
             np.zeros(BLOCK_ROWS, np.int64),
