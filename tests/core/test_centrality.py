@@ -110,22 +110,27 @@ def test_refusals(arguments, words):
         xd.closeness(igraph.Graph.Ring(3), **arguments)
 
 
-def nearly_acyclic(seed, n):
-    """Arcs of uneven reach down a line, and a few short cycles."""
-    rng = np.random.default_rng(seed)
+def nearly_acyclic(n, kind):
+    """Arcs of uneven reach down a line, a few short cycles, and weights of that kind."""
+    rng = np.random.default_rng(0)
     tails = rng.integers(0, n, 3 * n)
     arcs = np.c_[tails, np.minimum(n - 1, tails + rng.integers(0, 30, tails.size))]
-    return igraph.Graph(n, rng.permutation(n)[np.r_[arcs, arcs[:5, ::-1]]].tolist(), directed=True)
+    times = np.sort(rng.integers(0, n // 4, n)) * 1000
+    can_go_back = (np.diff(times[arcs]) == 0).ravel() | (kind != "timetable")
+    arcs = np.r_[arcs, arcs[can_go_back][:8, ::-1]]
+    g = igraph.Graph(n, rng.permutation(n)[arcs].tolist(), directed=True)
+    if kind == "timetable":
+        return g, np.diff(times[arcs]).ravel().tolist()
+    return g, random_weights(0, kind, g.ecount())
 
 
-@pytest.mark.parametrize("kind", ["small", "large", "float"])
+@pytest.mark.parametrize("kind", ["small", "large", "float", "timetable"])
 def test_acyclic_digraphs_are_swept(kind, monkeypatch):
     swept, tally = [], TopologicalSweeper.tally
     monkeypatch.setattr(
         TopologicalSweeper, "tally", lambda *given: swept.append(given[1].size) or tally(*given)
     )
-    g = nearly_acyclic(0, 1300)
-    weights = random_weights(0, kind, g.ecount())
+    g, weights = nearly_acyclic(1300, kind)
     closeness, harmonic, mean = by_brute_force(g, "out", weights)
     how = {"weights": weights, "engine": "compiled"}
     assert xd.closeness(g, mode="out", **how) == near(closeness)

@@ -17,6 +17,7 @@ from extdiam_igraph.engines.compiled.simd.lines import (
     shorten_line,
 )
 from extdiam_igraph.engines.compiled.simd.vectors import at, signed
+from extdiam_igraph.engines.compiled.timetables import add_arrivals
 from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals, add_row
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths
 from extdiam_igraph.jit import compiled
@@ -36,6 +37,8 @@ class SortedGraph(NamedTuple):
     weights: Floats
     #: For each vertex, where its strong component ends.
     ends: Ints
+    #: Empty, unless these are the vertices' times in a timetable. The weights are then 0.
+    times: Floats
 
 
 class RowPool(NamedTuple):
@@ -51,6 +54,8 @@ class RowPool(NamedTuple):
     free: Indices
     #: For each block of vertices, how many have a row.
     borrowers: Indices
+    #: In a timetable, the time of each source of the batch.
+    departures: Floats
 
 
 @compiled
@@ -60,7 +65,7 @@ def note_first_needs(graph: SortedGraph, needed_from: Ints, inner_arcs: Indices)
     Lower it to the first place at which each vertex may hold a row. Count the arcs inside each
     strong component that is reached, at its first vertex.
     """
-    offsets, neighbors, _, ends = graph
+    offsets, neighbors, _, ends, _ = graph
     first = 0
     while first < ends.size:
         last, earliest = signed(ends[first]), ends.size
@@ -81,7 +86,7 @@ def bound_distances(graph: SortedGraph, bounds: Floats) -> None:
     A shortest path uses no arc twice, and leaves a strong component for good. So it is no longer
     than all the arcs inside that, an arc out of it, and the bound at that arc's head.
     """
-    offsets, neighbors, weights, ends = graph
+    offsets, neighbors, weights, ends, _ = graph
     inside = onward = 0.0
     for vertex in range(ends.size - 1, -1, -1):
         last = signed(ends[vertex])
@@ -107,8 +112,8 @@ def sweep_downstream(
     stop: Indices,
 ) -> int:
     """Fill `eccentricities` or `totals` for the distinct `sources`; return the rows handled."""
-    offsets, neighbors, weights, ends = graph
-    rows, unreached, row_of, free, borrowers = pool
+    offsets, neighbors, weights, ends, times = graph
+    rows, unreached, row_of, free, borrowers, departures = pool
     lanes, steps, skips = rows.shape[1], 0, 0
     for batch in range(0, sources.size, lanes):
         used = size = min(lanes, sources.size - batch)
@@ -118,7 +123,7 @@ def sweep_downstream(
             for cell in range(lanes):
                 rows[row, cell] = unreached
             rows[row, lane] = rows[0, lane] = 0
-            row_of[source] = row
+            row_of[source], departures[lane] = row, times[source] if times.size else 0.0
             borrowers[source >> BLOCK_BITS] += 1
             vertex = min(vertex, signed(source))
         while used:
@@ -153,7 +158,11 @@ def sweep_downstream(
                     totals.reached[batch : batch + size],
                     totals.sums[batch : batch + size],
                 )
-                add_row(rows[row], unreached, Totals(reached, sums, totals.scale, totals.inverse))
+                own = Totals(reached, sums, totals.scale, totals.inverse)
+                if times.size:
+                    add_arrivals(rows[row], times[at(vertex)], departures, own)
+                else:
+                    add_row(rows[row], unreached, own)
             used -= 1
             free[at(used)], row_of[at(vertex)] = row, 0
             borrowers[at(vertex >> BLOCK_BITS)] -= 1
@@ -173,7 +182,7 @@ def _settle_cycles(
 
     Return the rows in use, and the steps taken.
     """
-    offsets, neighbors, weights, _ = graph
+    offsets, neighbors, weights, _, _ = graph
     row_of, unreached = pool.row_of, pool.unreached
     steps, rising, changed = 0, True, True
     while changed and not stop[0]:
@@ -195,7 +204,7 @@ def _settle_cycles(
 @compiled
 def _relax(pool: RowPool, row: int, head: int, length: float, used: int) -> tuple[int, bool]:
     """Offer `rows[row] + length` to `head`. Return the rows in use, and whether a cell fell."""
-    rows, _, row_of, free, borrowers = pool
+    rows, _, row_of, free, borrowers, _ = pool
     into, fell = row_of[head], False
     if into:
         for column in range(0, rows.shape[1], line_cells(rows)):

@@ -18,6 +18,7 @@ from extdiam_igraph.engines.compiled.downstream import (
     note_first_needs,
     sweep_downstream,
 )
+from extdiam_igraph.engines.compiled.timetables import times_of
 from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals
 from extdiam_igraph.engines.tally import EMPTY, Counting, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
@@ -35,7 +36,9 @@ _ROUND_BATCHES = 4
 
 
 class TopologicalSweeper:
-    """Sweeps any of `sources`, from which no distance exceeds `longest`, if that is known.
+    """Sweeps any of `sources`, from which no distance exceeds `longest`.
+
+    With None for `longest` it is a sweeper for `tally` alone.
 
     `labels` are those of `Engine.strong_components`. Use it only if `is_fit`.
     """
@@ -58,7 +61,11 @@ class TopologicalSweeper:
         ends = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
         in_order, self._weighted = adjacency.induced(order), adjacency.weights is not None
         weights = np.empty(0) if in_order.weights is None else in_order.weights
-        self._graph = SortedGraph(*in_order.unsigned(), weights, ends)
+        times = times_of(in_order) if longest is None and whole else None
+        if times is None:
+            self._graph = SortedGraph(*in_order.unsigned(), weights, ends, np.empty(0))
+        else:
+            self._graph = SortedGraph(*in_order.unsigned(), np.zeros(weights.size), ends, times)
         if longest is None:
             bounds = np.empty(n)
             bound_distances(self._graph, bounds)
@@ -141,5 +148,6 @@ class TopologicalSweeper:
                 row_of=np.zeros(self._n, np.uint32),
                 free=np.arange(1, count + 1, dtype=np.uint32),
                 borrowers=np.zeros((self._n >> BLOCK_BITS) + 1, np.uint8),
+                departures=np.zeros(self.lanes),
             )
         return self._pools[slot]
