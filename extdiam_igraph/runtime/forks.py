@@ -16,6 +16,10 @@ _IMPORTED_LATE = ("igraph", "psutil", "pyarrow", "pyarrow.compute")
 
 
 def make_forking_safe() -> None:
+    """Call this once `logging` is imported, as it is by `concurrent.futures`.
+
+    A fork takes its lock too, which an import may need. Later handlers run first.
+    """
     if not hasattr(os, "register_at_fork"):
         return
     os.register_at_fork(before=_finish_imports)

@@ -22,6 +22,10 @@ from contextvars import ContextVar, copy_context
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
+from extdiam_igraph.runtime.forks import make_forking_safe
+
+make_forking_safe()
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
