@@ -31,7 +31,15 @@ def dispatcher(function: Callable[..., Any], from_python: bool = False) -> Any:
     """Kernels allocate nothing, so their arrays need no reference counts."""
     options = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not from_python, "_nrt": False}
     with _enabled():
-        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+        made = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    made.get_call_template = functools.partial(_for_any_integer, made.get_call_template)
+    return made
+
+
+def _for_any_integer(template_for: Any, kinds: Any, keywords: Any) -> Any:
+    """Numba would compile a helper once for a counter that starts at 0, and again for any value."""
+    plain = [types.unliteral(k) if isinstance(k, types.IntegerLiteral) else k for k in kinds]
+    return template_for(tuple(plain), keywords)
 
 
 @functools.cache
