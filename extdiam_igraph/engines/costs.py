@@ -35,6 +35,12 @@ LOADING, COMPILING = 0.04, 1.0
 HOP_STEP = {1: 1.6e-9, 64: 2.0e-9, 512: 2.2e-9}
 #: A step of a weighted search, and in such steps: one of a weighted batch, and one on the heap.
 WEIGHTED_STEP, WEIGHTED_BATCH_STEPS, HEAP_STEPS = 4e-9, 2, 4
+#: From this mean degree on, so few arcs shorten anything that the heap is cheaper than rounds.
+DENSE_DEGREE = 256
+#: It then scans this many arcs in one step.
+DENSE_ARCS_PER_STEP = 2
+#: ... and a batch costs this many of its searches.
+DENSE_BATCH_SEARCHES = 24
 #: A weighted batch of neighbouring sources, in single searches.
 WEIGHTED_BATCH_SEARCHES = 4
 #: The share of single searches from every vertex that batches are likely to cost.
@@ -67,16 +73,20 @@ def searches_worth_renumbering(n: int, arcs: int) -> float:
 
 #: To shrink a weighted graph, in single searches.
 SHRINKING_SEARCHES = 4
+#: With the searches from hubs that find the long edges of a dense graph.
+DENSE_SHRINKING_SEARCHES = 32
 #: A run that may need only a few searches spends this many times that price before it shrinks.
 SHRINKING_PATIENCE = 4
 #: Filling in this many folded vertices and links costs a step of a search.
 _FILLED_PER_STEP = 8
 #: Filling in the rows of a batch and reading them, in fillings of a single search.
 BATCH_FILLINGS = 16
-#: Fewer sources than this are searched one by one in a folded graph.
-FEWEST_FOLDED_BATCH = 8
-#: One add and minimum of the all-pairs kernel.
-_ALL_PAIRS_CELL = 0.08e-9
+#: A step of a batch in the core with rows of floats, in steps of a single search.
+FLOAT_ROW_STEPS = 4
+#: The Python of the all-pairs kernel, for each vertex.
+_ALL_PAIRS_ROW = 5e-6
+#: One add and minimum of that kernel.
+_ALL_PAIRS_CELL = 0.04e-9
 
 
 def search_steps(n: int, arcs: int) -> int:
@@ -88,8 +98,8 @@ def filling_steps(n: int, links: int) -> int:
     return (n + links) // _FILLED_PER_STEP
 
 
-def all_pairs(n: int) -> float:
-    return n * CALL + _ALL_PAIRS_CELL * n**3
+def all_pairs(n: int, symmetric: bool) -> float:
+    return n * _ALL_PAIRS_ROW + _ALL_PAIRS_CELL * n**3 / (2 if symmetric else 1)
 
 
 # Partitioned edges

@@ -13,6 +13,7 @@ from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Ints
 from extdiam_igraph.methods import auto, exhaustive
 from extdiam_igraph.methods.bounding import schedule
+from extdiam_igraph.methods.direct_edges import bound_if_dense
 from extdiam_igraph.methods.directed import bounds as directed
 from extdiam_igraph.methods.part import Part
 from extdiam_igraph.methods.state import Goal
@@ -98,6 +99,8 @@ def _settle_component(part: Part, method: str) -> str:
     if part.wanted is not None and np.count_nonzero(part.wanted) <= _FEW_VERTICES:
         exhaustive.solve(part)
         return "exhaustive"
+    if part.engine.weighted:
+        bound_if_dense(part)
     if part.engine.directed:
         directed.solve(part)
     elif method in PAPER_METHODS:

@@ -57,7 +57,7 @@ def test_a_folded_graph_has_every_distance_both_ways(seed, n, mode, kind):
 def test_the_table_has_every_distance_both_ways(seed, n, mode, kind):
     g = random_graph(seed, n, directed=True)
     layout, table = layout_and_table(g, mode, random_weights(seed, kind, g.ecount()))
-    panels = all_pairs.all_distances(layout.forward, Workers(1))
+    panels = all_pairs.all_distances(layout.forward, Workers(1 + seed % 3), symmetric=mode == "all")
     sources = np.random.default_rng(seed).permutation(n)[:45]
     check_searcher(all_pairs.TableReader(panels, n, backward=False), table, sources, kind)
     check_searcher(all_pairs.TableReader(panels, n, backward=True), table.T, sources, kind)

@@ -38,7 +38,7 @@ from extdiam_igraph.runtime.threads import Cluster, Workers
 
 #: Weighted searches in a round. Fixed, so that float results do not depend on the threads.
 _WEIGHTED_ROUND = 2 * LANES
-#: Fewer weighted sources than this go one by one.
+#: A table for fewer sources than this is filled one by one.
 _FEWEST_IN_BATCH = 5
 #: Batches that each slot of a cluster gets in a round, which has a far higher overhead.
 _BATCHES_PER_TASK = 8
@@ -267,7 +267,7 @@ class CompiledEngine(Engine):
         if self._one_by_one > 0:
             return 1, self._workers.threads
         if self.weighted:
-            pays = count >= _FEWEST_IN_BATCH and self._slots(LANES)
+            pays = count > self._batch_searches and self._slots(LANES)
             return (LANES, self._slots(LANES)) if pays else (1, self._workers.threads)
         if count <= NARROW_LANES * min(2, self._workers.threads) or not self._slots(WIDE_LANES):
             return NARROW_LANES, max(1, self._slots(NARROW_LANES))

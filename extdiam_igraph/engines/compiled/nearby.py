@@ -146,8 +146,14 @@ class CompiledNearby:
 
     def _weighted_round(self, waiting: Mask, seeds: Iterator[int]) -> list[Indices]:
         """One group, which the engine cuts into batches; or so few strays that it batches none."""
+        engine, size = self._engine, self._engine.round_size
+        if engine.batch_seconds(size, math.inf) >= size * engine.search_seconds:
+            # Batches have not been paying, so the sources need not lie close.
+            strays = np.fromiter(islice((seed for seed in seeds if waiting[seed]), size), np.int64)
+            waiting[strays] = False
+            return [strays] if strays.size else []
         groups: list[Indices] = []
-        for group in self._groups(waiting, seeds, self._engine.round_size):
+        for group in self._groups(waiting, seeds, size):
             if groups and sum(map(len, groups)) + group.size > _FEWEST:
                 waiting[group] = True
                 break

@@ -37,7 +37,12 @@ class WeightedEngine(CompiledEngine):
         self._shrinking = self._kept_for(self._largest)
         self._patience = 0 if self._shrinking.was_searched else patience
         self._expected = 0.0
-        self._may_shrink = self._may_tabulate = True
+        if self.arcs >= costs.DENSE_DEGREE * self.n:
+            self._batch_searches = costs.DENSE_BATCH_SEARCHES
+        self._table_seconds = costs.all_pairs(self.n, symmetric=not self.directed)
+        self._may_tabulate = cluster is None
+        hub_searches = costs.DENSE_SHRINKING_SEARCHES * self.full_search_seconds
+        self._may_shrink = not (self._may_tabulate and self._table_seconds < hub_searches)
 
     def row_along_arcs(self, source: int, *, backward: bool = False) -> Lengths:
         graph = self._layout.backward if backward else self._layout.forward
@@ -89,8 +94,8 @@ class WeightedEngine(CompiledEngine):
                 self._search_shrunk(kept.shrunk)
 
     def _table_pays(self, work: float) -> bool:
-        price = costs.all_pairs(self.n)
-        if work < price or self._cluster is not None:
+        price = self._table_seconds
+        if work < price:
             return False
         # Work that is done says that more may come, but never more than a search from everywhere.
         at_most = self.n * self._lone_search_seconds * costs.BATCHED_SHARE
@@ -100,10 +105,12 @@ class WeightedEngine(CompiledEngine):
         return self._may_tabulate
 
     def _tabulate(self) -> None:
-        panels = all_pairs.all_distances(self._layout.forward, self._workers)
+        panels = all_pairs.all_distances(
+            self._layout.forward, self._workers, symmetric=not self.directed
+        )
         self._may_shrink = self._may_tabulate = False
-        self.spent += costs.all_pairs(self.n)
-        self._use(partial(_table_reader, panels, self.n), self.n, batch_searches=self.lanes)
+        self.spent += self._table_seconds
+        self._use(partial(_table_reader, panels, self.n), self.n, batch_searches=1)
 
     def _search_shrunk(self, shrunk: Shrunk) -> None:
         folded = shrunk.forward

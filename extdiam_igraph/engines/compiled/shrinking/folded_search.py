@@ -20,7 +20,7 @@ from extdiam_igraph.engines.compiled.weights.stepping import (
     fetch_row,
     step_from_starts,
 )
-from extdiam_igraph.graph.arrays import Indices, Lengths
+from extdiam_igraph.graph.arrays import Floats, Indices, Lengths
 from extdiam_igraph.jit import compiled
 
 #: How many links ahead the row of a parent is fetched.
@@ -35,6 +35,8 @@ class FoldedGraph(NamedTuple):
     scratch: SteppingScratch
     #: For the place of each folded vertex, whether a climb has set its row. Zero between searches.
     climbed: Indices
+    #: For each lane, what is added to the keys that order its scans. No distance depends on it.
+    delays: Floats
 
 
 @compiled
@@ -118,7 +120,7 @@ def _offer(
                 rows[vertex, column] = unreached
         rows[vertex, lane] = min(distance, rows[vertex, lane])
     elif distance < unreached:
-        starts = add_start(place - folded, distance, starts, graph.scratch)
+        starts = add_start(place - folded, distance + graph.delays[lane], starts, graph.scratch)
         if core_rows is not None:
             core_rows[place - folded, lane] = min(distance, core_rows[place - folded, lane])
     return starts

@@ -27,8 +27,8 @@ class Folded(NamedTuple):
 
     fold: Fold
     core: Adjacency
-    #: The sources that reach enough to be worth filling in every vertex. None means all.
-    reaches_far: Mask | None = None
+    #: The distances to a hub, or -1 for the vertices that reach too little to fill in all others.
+    to_hub: Floats | None = None
     #: Whether every vertex is known to reach every other.
     is_connected: bool = False
     #: Whether 32-bit integers hold every distance.
@@ -55,7 +55,7 @@ class FoldedSearcher:
         self._folded, self._forward, self._stop = folded, forward, stop
         self._size, core = folded.fold.order.size, WeightSearcher(folded.core, stop)
         climbed = np.zeros(self._size - folded.core.n, np.uint8)
-        self._graph = FoldedGraph(folded.fold, core.graph, core.scratch, climbed)
+        self._graph = FoldedGraph(folded.fold, core.graph, core.scratch, climbed, np.zeros(LANES))
 
     def distances(self, source: int) -> tuple[Floats, int]:
         sources, steps = np.array([source], np.uint32), 0
@@ -89,9 +89,12 @@ class FoldedSearcher:
             batch, steps = sources[first : first + LANES].astype(np.uint32), 0
             if batch.max() < self._size and self._reach_far(batch).any():
                 rows, core_rows = self._rows
-                unreached = float(core_rows[-1, 0])
-                finished = search_folded(self._graph, batch, rows, core_rows, unreached, self._stop)
-                steps = int(self._graph.scratch.counts[STEPS]) * costs.WEIGHTED_BATCH_STEPS
+                unreached, graph = float(core_rows[-1, 0]), self._staggered(batch)
+                finished = search_folded(graph, batch, rows, core_rows, unreached, self._stop)
+                each = (
+                    costs.WEIGHTED_BATCH_STEPS if self._folded.is_narrow else costs.FLOAT_ROW_STEPS
+                )
+                steps = int(self._graph.scratch.counts[STEPS]) * each
                 steps += self._folded.filling_steps * costs.BATCH_FILLINGS
                 if finished:
                     yield BatchRows(rows, unreached, self._everyone, steps)
@@ -100,22 +103,27 @@ class FoldedSearcher:
                 yield found._replace(steps=found.steps + steps)
 
     def _extremes(self, sources: Indices, farthest: Lengths) -> tuple[Floats, int]:
-        """The eccentricities of one batch, or of sources too few for one, and the steps."""
+        """The eccentricities of one batch, or of one source, and the steps."""
+        if sources.size == 1:
+            row, steps = self.distances(int(sources[0]))
+            np.maximum(farthest, row, out=farthest)
+            return row.max(keepdims=True), steps
         reach, steps = np.zeros(LANES), 0
-        if sources.size < costs.FEWEST_FOLDED_BATCH:
-            for lane, source in enumerate(sources):
-                row, took = self.distances(int(source))
-                np.maximum(farthest, row, out=farthest)
-                reach[lane], steps = row.max(), steps + took
-        else:
-            for rows, unreached, touched, took in self.batches(sources):
-                raise_extremes(rows, float(unreached), touched, reach, farthest)
-                steps += took
+        for rows, unreached, touched, took in self.batches(sources):
+            raise_extremes(rows, float(unreached), touched, reach, farthest)
+            steps += took
         return reach[: sources.size], steps
 
+    def _staggered(self, batch: Indices) -> FoldedGraph:
+        """Searches that get to the hub at the same key go on from there together."""
+        if self._folded.to_hub is None:
+            return self._graph
+        to_hub = self._folded.to_hub[batch]
+        return self._graph._replace(delays=to_hub.max() - to_hub)
+
     def _reach_far(self, sources: Indices) -> Mask:
-        inside, marks = sources < self._size, self._folded.reaches_far
-        return inside if marks is None else inside & marks.take(sources, mode="clip")
+        inside, to_hub = sources < self._size, self._folded.to_hub
+        return inside if to_hub is None else inside & (to_hub.take(sources, mode="clip") >= 0)
 
     @cached_property
     def _plain(self) -> WeightSearcher:

@@ -78,8 +78,8 @@ def shrink(forward: Adjacency, backward: Adjacency, workers: Workers) -> Shrunk 
         is_narrow=_fits_32_bits(along, from_hub, to_hub),
     )
     return Shrunk(
-        shared._replace(reaches_far=to_hub >= 0),
-        shared._replace(fold=against.fold, core=against.core, reaches_far=from_hub >= 0),
+        shared._replace(to_hub=to_hub),
+        shared._replace(fold=against.fold, core=against.core, to_hub=from_hub),
     )
 
 
@@ -100,12 +100,12 @@ def _fits(graph: Adjacency) -> bool:
 def _hub(forward: Adjacency, backward: Adjacency) -> int | None:
     """A vertex that reaches much of the graph, and that much of it reaches."""
     if backward is forward:
-        return 0
+        return int(forward.degrees.argmax())
     labels = strong_components(forward)
     sizes = np.bincount(labels)
     if sizes.max() < _STRONG_SHARE * forward.n:
         return None
-    return int((labels == sizes.argmax()).argmax())
+    return int(np.where(labels == sizes.argmax(), forward.degrees, -1).argmax())
 
 
 def _fits_32_bits(folded: Folded, from_hub: Floats, to_hub: Floats) -> bool:

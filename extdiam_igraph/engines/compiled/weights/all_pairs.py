@@ -3,7 +3,8 @@
 The table is cut into *panels* of `LANES` columns, each laid out like the rows of a batch. For each
 block of `LANES` vertices, paths may newly pass through those: first in their own panel, and then in
 the others, which need only that one and so share the threads (Venkataraman, Sahni and
-Mukhopadhyaya, 2003).
+Mukhopadhyaya, 2003). Of a symmetric table, only the blocks on and below the diagonal are kept up to
+date, and the others are copied when they are needed.
 """
 
 import math
@@ -32,19 +33,21 @@ def table_bytes(n: int) -> int:
     return 8 * (LANES * math.ceil(n / LANES)) ** 2
 
 
-def all_distances(graph: Adjacency, workers: Workers) -> Floats:
+def all_distances(graph: Adjacency, workers: Workers, *, symmetric: bool) -> Floats:
     """`panels[w // LANES, v, w % LANES]` is the distance from v to w, or infinite."""
     assert graph.weights is not None
     count = math.ceil(graph.n / LANES)
     panels = aligned((count, count * LANES, LANES), np.float64, np.inf)
     _enter_arcs(*graph.unsigned(), graph.weights, panels)
-    shares = spans(count, math.ceil(count / workers.threads))
-    seconds = costs.all_pairs(graph.n) / count / len(shares)
+    shares = min(workers.threads, count)
+    seconds = costs.all_pairs(graph.n, symmetric) / count / shares
     for block in range(count):
         workers.check_clock()
-        _pass_through_own(panels[block], block * LANES)
-        jobs = [partial(_pass_through, panels, block, each.start, each.stop) for each in shares]
-        workers.run(jobs, seconds)
+        _pass_through_own(panels, block, symmetric)
+        others = partial(_pass_through, panels, block, symmetric)
+        workers.run([partial(others, first, shares) for first in range(shares)], seconds)
+    if symmetric:
+        _mirror_all(panels)
     return panels
 
 
@@ -65,13 +68,13 @@ class TableReader:
             rows[rows == np.inf] = -1
             np.maximum(farthest, rows.max(axis=1), out=farthest)
             reach[span] = rows.max(axis=0)
-        return reach, sources.size * self._n
+        return reach, sources.size * self._n // LANES
 
     def batches(self, sources: Indices) -> Iterator[BatchRows]:
         for span in spans(sources.size, LANES):
             rows = np.full((self._n, LANES), np.inf)
             rows[:, : span.stop - span.start] = self._columns(sources[span])
-            yield BatchRows(rows, np.inf, np.arange(self._n, dtype=np.uint32), rows.size)
+            yield BatchRows(rows, np.inf, np.arange(self._n, dtype=np.uint32), self._n)
 
     def _columns(self, sources: Indices) -> Floats:
         """A new array with a row for each vertex, and a column for each source."""
@@ -92,34 +95,55 @@ def _enter_arcs(offsets: Indices, neighbors: Indices, weights: Floats, panels: F
 
 
 @compiled
-def _pass_through_own(panel: Floats, first: int) -> None:
-    """Let paths to the vertices from `first` on, whose `panel` this is, pass through them."""
+def _pass_through_own(panels: Floats, block: int, symmetric: bool) -> None:
+    """Let paths to the vertices of `block` pass through them."""
+    panel, first = panels[block], block * LANES
+    if symmetric:
+        for other in range(block):
+            _mirror(panels, block, other)
     for middle in range(LANES):
         onward = load_row(panel, first + middle)
         for row in range(first, first + LANES):
             store_row(panel, row, shorter_via(load_row(panel, row), onward, panel[row, middle]))
-    _shorten_rows(panel, panel, first)
+    _shorten_rows(panel, panel, first, 0)
+    if symmetric:
+        for other in range(block + 1, panels.shape[0]):
+            _mirror(panels, other, block)
 
 
 @compiled
-def _pass_through(panels: Floats, block: int, first_panel: int, last_panel: int) -> None:
-    """Let paths in these panels pass through the `block`, whose own panel is done.
+def _pass_through(panels: Floats, block: int, symmetric: bool, first: int, stride: int) -> None:
+    """Let paths in some of the other panels pass through `block`.
 
-    A path splits at its last vertex in the block, and that panel has all the ways there.
+    A path splits at its last vertex in the block, whose own panel has all the ways there.
     """
-    for index in range(first_panel, last_panel):
+    for index in range(first, panels.shape[0], stride):
         if index != block:
-            _shorten_rows(panels[index], panels[block], block * LANES)
+            first_row = index * LANES if symmetric else 0
+            _shorten_rows(panels[index], panels[block], block * LANES, first_row)
 
 
 @compiled
-def _shorten_rows(panel: Floats, to_block: Floats, first: int) -> None:
-    """A min-plus product. Two rows at a time stay in registers, and share each row that is read."""
-    for row in range(0, panel.shape[0], 2):
-        upper, lower = load_row(panel, row), load_row(panel, row + 1)
+def _shorten_rows(panel: Floats, to_block: Floats, first: int, first_row: int) -> None:
+    """A min-plus product, through the vertices from `first` on. A row stays in registers."""
+    for row in range(first_row, panel.shape[0]):
+        best = load_row(panel, row)
         for middle in range(LANES):
-            onward = load_row(panel, first + middle)
-            upper = shorter_via(upper, onward, to_block[at(row), middle])
-            lower = shorter_via(lower, onward, to_block[at(row + 1), middle])
-        store_row(panel, row, upper)
-        store_row(panel, row + 1, lower)
+            best = shorter_via(best, load_row(panel, first + middle), to_block[at(row), middle])
+        store_row(panel, row, best)
+
+
+@compiled
+def _mirror(panels: Floats, tails: int, heads: int) -> None:
+    """Copy the distances from the block `tails` to the block `heads` to those the other way."""
+    for tail in range(LANES):
+        for head in range(LANES):
+            distance = panels[heads, at(tails * LANES + tail), head]
+            panels[tails, at(heads * LANES + head), tail] = distance
+
+
+@compiled
+def _mirror_all(panels: Floats) -> None:
+    for tails in range(panels.shape[0]):
+        for heads in range(tails):
+            _mirror(panels, tails, heads)

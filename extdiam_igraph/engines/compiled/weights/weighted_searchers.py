@@ -77,7 +77,7 @@ class WeightSearcher:
         self._n = n = forward.n
         self._weights = weights = np.ones(BLOCK) if forward.weights is None else forward.weights
         self.graph = WeightedGraph(*forward.unsigned(), weights, _first_window(forward, weights))
-        self._stop = stop
+        self._stop, self._is_dense = stop, forward.arcs >= costs.DENSE_DEGREE * n
         keys, room = np.full(n, np.inf), STAGED + int(forward.degrees.max(initial=0)) + 2 * BLOCK
         self.scratch = SteppingScratch(
             keys=keys,
@@ -99,7 +99,7 @@ class WeightSearcher:
     def eccentricities(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Floats, int]:
         sources = sources.astype(np.uint32)
         reach, steps = np.full(sources.size, GIVEN_UP), 0
-        attempts = [self._in_rounds, self._on_a_heap]
+        attempts = [self._on_a_heap] if self._is_dense else [self._in_rounds, self._on_a_heap]
         if lanes > 1:
             attempts.insert(0, self._in_batches)
         for attempt in attempts:
@@ -165,7 +165,7 @@ class WeightSearcher:
             settled=lists.history,
         )
         steps = dijkstra_each(graph, sources, reach, farthest, scratch, self._stop)
-        return steps * costs.HEAP_STEPS
+        return steps // costs.DENSE_ARCS_PER_STEP if self._is_dense else steps * costs.HEAP_STEPS
 
     def _lanes_are_wide_enough(self, rows: Lengths) -> bool:
         if rows.dtype == np.float64 or self._heaviest * self._n < UNREACHED:
