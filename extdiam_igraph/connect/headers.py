@@ -2,6 +2,7 @@
 
 from extdiam_igraph.graph.tabular import Place, column_choice
 from extdiam_igraph.graph.tabular.names import (
+    counted_pairs,
     endpoint_pairs,
     find_column,
     numbered,
@@ -15,6 +16,7 @@ __all__ = [
     "Refusal",
     "Remedy",
     "column_choice",
+    "counted_pairs",
     "endpoint_pairs",
     "find_column",
     "numbered",

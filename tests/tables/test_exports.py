@@ -48,6 +48,7 @@ def test_r_with_names(read, refusal, saved):
     result = read(table, source_column="a", target_column="b", weight="km")
     assert (result.edges, result.weights) == ([("x y", "z"), ("z", "w")], [5, 6])
     assert read(saved('"V1","V2"\n"Zone 1","Zone 2"\n')).edges == [("Zone 1", "Zone 2")]
+    assert read(saved('"X1" "X2"\n"1" 5 6\n"2" 6 7\n')).edges == [(5, 6), (6, 7)]
     head = '"","a","b","c"\n'
     square = saved(head + '"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n')
     assert read(square).edges == [("a", "b"), ("b", "c")]
@@ -69,7 +70,7 @@ def test_ids_that_are_coordinates(read, saved, inside, between, tail, form):
     assert read(saved("".join(f"{a}{between}{b}{tail}\n" for a, b in edges))).edges == edges
 
 
-@pytest.mark.parametrize("first", ["12 5\n", "12\t05\n", "12\t5\n", "12\t40\n"])
+@pytest.mark.parametrize("first", ["12 5\n", "12\t05\n", "12\t5\n", "12\t40\n", "12\t0\n"])
 def test_a_size_line_with_a_wrong_count(read, saved, first):
     ring = [(i, (i + 1) % 12) for i in range(12)] + [(11, 5)]
     path = saved(first + "".join(f"{a}\t{b}\n" for a, b in ring))
@@ -205,10 +206,11 @@ LINKS = [{"b": b, "a": a, "km": b} for a, b in PATH]
     [
         (json.dumps({"nodes": [{"pub": i} for i in (4, 3, 2, 1, 9)], "edges": LINKS}), 5),
         (json.dumps({"channels": LINKS, "peers": [{"name": "x"}]}), 4),
+        (json.dumps({"roads": LINKS, "towns": [{"code": i} for i in range(1, 6)]}), 5),
         (json.dumps(LINKS), 4),
         (lines(LINKS), 4),
     ],
-    ids=["beside nodes", "under any name", "array", "lines"],
+    ids=["beside nodes", "under any name", "nodes under any name", "array", "lines"],
 )
 def test_json_whose_endpoints_are_named(read, refusal, saved, content, vertices):
     path = saved(content, "data")

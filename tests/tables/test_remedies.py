@@ -22,6 +22,7 @@ REFUSED = {
     "no mark, plain letters": ("1,2\n2,3\n3,4\n".encode("utf-16-le"), PATH, 1),
     "code page and title": ("Straßen\n1,2\n2,3\n3,4\n".encode("cp1252"), PATH, 1),
     "title in a cell": ("Report,\n1,2\n2,3\n3,4\n", PATH, 1),
+    "numbered matrix": ('"1" 0 1 0 0\n"2" 1 0 1 0\n"3" 0 1 0 1\n"4" 0 0 1 0\n', PATH, 1),
     "colons": ("1:2\n2:3\n3:4\n", PATH, 1),
     "comment": ("from,to\n1,2\n// note\n2,3\n3,4\n", PATH, 1),
     "row above a header": ("Made by,Ann\nfrom,to\n1,2\n2,3\n3,4\n", PATH, 2),

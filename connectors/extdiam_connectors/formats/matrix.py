@@ -18,6 +18,7 @@ from extdiam_connectors.formats.text.guess.first_row import are_default_names
 from extdiam_connectors.formats.text.guess.matrix_cells import (
     NO_EDGE,
     VALUE,
+    WIDE,
     cell_values,
     is_adjacency,
     is_gap,
@@ -94,6 +95,11 @@ def _is_labelled(rows: list[list[str]]) -> bool:
     cells = [cell for row in body[:_CHECKED_ROWS] for cell in row[1:_CHECKED_COLUMNS]]
     if sum(not VALUE.match(cell) for cell in cells) > _MOST_FAULTY * len(cells):
         return False
+    if size < 4 and are_default_names(above) and _are_numbered(beside):
+        # R labels a short list of edges in the same way, so the cells must tell.
+        values = cell_values([row[1:] for row in body])
+        if values is None or len(body) > size or not is_adjacency(values):
+            return False
     if all(map(VALUE.match, above)):
         # Numbers could as well be edges, or the default names of a pandas frame.
         has_corner = len(rows[0]) == size or not rows[0][0]
@@ -105,7 +111,8 @@ def _is_labelled(rows: list[list[str]]) -> bool:
 def _is_headed(rows: list[list[str]]) -> bool:
     """Tell whether labels stand above a square of numbers whose diagonal is empty."""
     size, body = len(rows[0]), rows[1:]
-    if size < 4 or len(body) != size or any(len(row) != size for row in body):
+    is_square = len(body) == size or (size > WIDE and 0 < len(body) < size)
+    if size < 4 or not is_square or any(len(row) != size for row in body):
         return False
     are_labels = len(set(rows[0])) == size and all(map(VALUE.match, chain(*body[:_CHECKED_ROWS])))
     return are_labels and all(re.match(NO_EDGE, row[i] or "0") for i, row in enumerate(body))
@@ -140,6 +147,14 @@ def _has_default_labels(rows: list[list[str]]) -> bool:
     return values is not None and is_adjacency(values)
 
 
+def is_numbered_square(rows: list[list[str]]) -> bool:
+    """Tell whether each row of an adjacency matrix starts with its number, and none is above."""
+    if not 2 < len(rows) < len(rows[0]) or not _are_numbered([row[0] for row in rows]):
+        return False
+    values = cell_values([row[1:] for row in rows])
+    return values is not None and is_adjacency(values)
+
+
 def _are_numbered(labels: list[str]) -> bool:
     return count_rows(labels, first=0) or count_rows(labels, first=1)
 
@@ -167,6 +182,7 @@ def _read(opening: Opening, file: DataFile, reading: Reading) -> RawTable:
         has_top = is_labelled = may_be_labelled and _top_is_labels(rows[0][1:], file.name, reading)
     has_words = any(not VALUE.match(row[0]) for row in rows[int(has_top) :])
     has_side = is_labelled or has_words or (has_top and has_corner)
+    has_side |= not has_top and is_numbered_square(rows)
     size = width - 1 if has_side else width
     if size < 1 or (has_top and len(rows[0]) not in (size, width)):
         raise InputError(f"The first rows of {file.name} are not those of a matrix. Mend them.")

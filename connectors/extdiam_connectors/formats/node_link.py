@@ -51,7 +51,7 @@ def open_node_link(file: DataFile, reading: Reading) -> RawTable:
             raise ValueError(f"link {ends.index(None) // 2 + 1} lacks an end")
         is_table = nodes is None and not {"directed", "undirected"} & {*graph, *keys}
         if nodes is None:
-            nodes = [{"id": end} for end in dict.fromkeys(ends)]
+            nodes = _nodes_by_content(graph, roles, ends)
         ids, positions = _vertices(nodes, ends, file.name, reading)
     except InputError:
         raise
@@ -117,6 +117,18 @@ def _nodes(graph: _Record) -> list[_Record] | None:
     if not isinstance(nodes, list):
         raise ValueError("its nodes are not a list")
     return [_unwrapped(node) if isinstance(node, dict) else {"id": node} for node in nodes]
+
+
+def _nodes_by_content(graph: _Record, roles: list[str], ends: list[Any]) -> list[_Record]:
+    """The list under any other name that has all the ends as its ids, or else just the ends."""
+    named = set(ends)
+    for value in filter(_are_records, graph.values()):
+        if _unwrapped(value[0]).keys() >= set(roles):  # These are the links.
+            continue
+        records = [*map(_unwrapped, value)]
+        if any(named <= set(ids) for ids in _unique_fields(records, records[0]).values()):
+            return records
+    return [{"id": end} for end in dict.fromkeys(ends)]
 
 
 def _are_records(value: Any) -> bool:

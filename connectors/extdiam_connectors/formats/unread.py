@@ -49,7 +49,8 @@ UNREAD = (
         "a TNTP road network",
         _by_awk("$1 ~ /^[0-9]+$/ {print $1, $2}"),
         # One whose columns have the usual names is a table below a title.
-        start=rb"(?i)(?!(?s:.*)\n~\s+(from|source))(~.*\n\s*)*<(NUMBER OF|FIRST THRU|END OF META)",
+        start=rb"(?im)(?!(?s:.*)^~\s+(from|source))"
+        rb"((~.*\n\s*)*<(NUMBER OF|FIRST THRU|END OF META)|~\s.*\n\s*\d+\s+\d+\s.*;\s*$)",
         has_rows=True,
     ),
     UnreadFormat(
@@ -65,7 +66,8 @@ UNREAD = (
     UnreadFormat(
         "a Cytoscape CX or CX2 file",
         "Open it in Cytoscape, and export the network as GraphML.",
-        start=rb'\[\s*\{\s*"(CXVersion|hasFragments|numberVerification|metaData)"',
+        start=rb'\[\s*\{\s*"(CXVersion|hasFragments|numberVerification|metaData|'
+        rb'attributeDeclarations|networkAttributes)"',
     ),
     GRAPH6,
     SPARSE6,

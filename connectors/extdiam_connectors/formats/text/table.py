@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from extdiam_connectors.formats.matrix import evident_matrix
+from extdiam_connectors.formats.matrix import evident_matrix, is_numbered_square
 from extdiam_connectors.formats.ogb import check_ogb
 from extdiam_connectors.formats.raw import RawBatch, RawTable, Wanted
 from extdiam_connectors.formats.reading import WHITESPACE, Reading
@@ -87,9 +87,9 @@ def _refuse_row_names(opening: Opening, layout: TextLayout, file: str) -> None:
     rows = layout.sample
     are_quoted = all(re.fullmatch(r'"\d+"[^"]*', line) for _, line in opening.lines)
     if are_quoted and len(layout.names) > 2 and count_rows([row[0] for row in rows]):
-        raise Refusal(
-            f"Each line of {file} starts with its number, as R writes it.", Remedy.of_columns(2, 3)
-        )
+        is_matrix = is_numbered_square(rows)
+        remedy = Remedy({"format": "matrix"}) if is_matrix else Remedy.of_columns(2, 3)
+        raise Refusal(f"Each line of {file} starts with its number, as R writes it.", remedy)
 
 
 def _weigh_evidence(opening: Opening, layout: TextLayout, reading: Reading, file: str) -> None:

@@ -6,6 +6,8 @@ import re
 _GAP = r"na|n/a|#n/a|nan|null|none|inf|infinity|false|-"
 NO_EDGE = rf"(?i)^([+-]?(0+[.,]?0*|[.,]0+)(e[+-]?\d+)?|{_GAP})$"
 VALUE = re.compile(rf"{NO_EDGE}|^(true|[+-]?[\d.,]+(e[+-]?\d+)?|)$")
+#: The sample of a matrix wider than this may end before its last row.
+WIDE = 250
 
 
 def is_gap(cell: str) -> bool:

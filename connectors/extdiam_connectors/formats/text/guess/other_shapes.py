@@ -7,7 +7,7 @@ from extdiam_connectors.formats.metis import metis_header
 from extdiam_connectors.formats.reading import WHITESPACE
 from extdiam_connectors.formats.text.guess.dialect import Dialect
 from extdiam_connectors.formats.text.guess.first_row import is_numeric
-from extdiam_connectors.formats.text.guess.matrix_cells import cell_values, is_adjacency
+from extdiam_connectors.formats.text.guess.matrix_cells import WIDE, cell_values, is_adjacency
 from extdiam_connectors.formats.text.opening import Line, line_place
 from extdiam_connectors.formats.text.words import whole_numbers
 from extdiam_igraph import InputError
@@ -17,8 +17,6 @@ from extdiam_igraph.connect.headers import Refusal, Remedy
 _TELLING_ROWS = 6
 #: A number this large in a tiny file is a time.
 _TIMES = 10**8
-#: The sample of a matrix wider than this ends before its last row.
-_WIDE = 250
 _OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 _EDGE_NAME = re.compile(r".+ \(.*\) .+")
 
@@ -61,7 +59,7 @@ def refuse_array(rows: list[list[str]], file: str) -> None:
         return
     values = set(chain(*numbers))
     as_edges = Remedy.of_columns(1, 2, "if each line is an edge")
-    is_square = len(rows) == width or (len(rows) < width and width > _WIDE)
+    is_square = len(rows) == width or (len(rows) < width and width > WIDE)
     if is_square and is_adjacency(numbers):
         as_matrix = Remedy({"format": "matrix"})
         raise Refusal(f"{file} looks like an adjacency matrix.", as_matrix, as_edges)

@@ -71,14 +71,14 @@ def _is_spaced_otherwise(lines: list[Line]) -> bool:
 def _is_no_edge(rows: list[list[str]], ids: set[str], most: int) -> bool:
     """Tell whether a first row "n m", above n vertices, is unlike the edges below it."""
     n, m = map(int, rows[0][:2])
-    if m > n + 1 and n >= most > 0:
-        return True
-    if rows[0][0] in ids or m in (0, n + 1):  # These may close a ring, or go on with a matching.
+    if not most:  # The ids are not numbers.
         return False
-    sources = whole_numbers([row[0] for row in rows[1:]])
-    breaks_order = bool(sources) and sources[0] < min(n, sources[-1]) and _rise(sources)
-    return bool(most) and (rows[0][1] not in ids or breaks_order)
-
-
-def _rise(numbers: list[int]) -> bool:
-    return numbers == sorted(numbers)
+    if m > n + 1 and n >= most:
+        return True
+    # In a forest, such a row may well close a ring, or go on with a path or a matching.
+    is_forest = len(rows) <= len(ids)
+    if is_forest and (rows[0][0] in ids or m in (0, n + 1)):
+        return False
+    sources = [int(row[0]) for row in rows[1:]]
+    breaks_order = sources == sorted(sources) and sources[0] < min(n, sources[-1])
+    return breaks_order or (ids.isdisjoint(rows[0][:2]) and m != n + 1)

@@ -22,7 +22,7 @@ from extdiam_connectors.formats.text.guess.other_shapes import (
 from extdiam_connectors.formats.text.guess.row_names import has_short_header
 from extdiam_connectors.formats.text.opening import Line, Opening, line_place, refuse_commented_rows
 from extdiam_connectors.formats.text.words import whole_numbers
-from extdiam_igraph.connect.headers import Refusal, Remedy, numbered
+from extdiam_igraph.connect.headers import Refusal, Remedy, counted_pairs, numbered
 from extdiam_igraph.errors import option
 
 #: A table with no header and more columns than this is likelier a matrix.
@@ -56,7 +56,7 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
     preamble, lines, rows, top = opening.preamble, opening.lines, opening.rows, opening.top
     dialect, is_named = opening.dialect, opening.is_named
     is_open = not (reading.of_nodes or options.names_columns)
-    if is_open and not reading.is_header(rows[0]):
+    if is_open and not (reading.is_header(rows[0]) or counted_pairs(rows[0])):
         refuse_cytoscape_table(rows, file)
     if is_named:
         _pass_over_title(lines[:top], lines[top], dialect, reading, file)
@@ -65,7 +65,7 @@ def find_layout(opening: Opening, reading: Reading, file: str) -> TextLayout:
         if is_open and options.header is None:
             refuse_metis(lines, file)
             dialect.remedies = remedies_for_ragged(rows, dialect)
-        if not reading.of_nodes and options.delimiter is None:
+        if is_open and options.delimiter is None:
             refuse_split_ids(rows, lines[0], file)
         _refuse_odd_start(rows, lines, reading, file)
         if _starts_with_lone_cell(rows) and options.header is None and not reading.of_nodes:
