@@ -31,7 +31,14 @@ def snippets(page, language):
 
 @pytest.mark.parametrize(
     "name",
-    ["README.md", "docs/igraph.md", "docs/paper.md", "docs/python-graphs.md", "docs/distances.md", "docs/closeness.md"],
+    [
+        "README.md",
+        "docs/igraph.md",
+        "docs/paper.md",
+        "docs/python-graphs.md",
+        "docs/distances.md",
+        "docs/closeness.md",
+    ],
 )
 def test_python_snippets(name):
     blocks = snippets(ROOT / name, "python")

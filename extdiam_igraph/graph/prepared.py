@@ -57,8 +57,8 @@ class PreparedGraph:
     layouts: dict[Mode, Layout]
     #: The latest weights, and the layouts for them.
     _weighted: tuple[Floats, dict[Mode, Layout]] | None = None
-    #: The latest named list of weights, with its default, and what came of checking it.
-    checked_weights: tuple[tuple[list[Any], float | None], Weights] | None = None
+    #: The latest named column of weights, with its default, and what came of checking it.
+    checked_weights: tuple[tuple[Any, float | None], Weights] | None = None
     #: The same graph in igraph, if there is one, so that igraph need not build it again.
     native: igraph.Graph | None
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extdiam_igraph.errors import InputError
-from extdiam_igraph.graph.arrays import Floats, Mask
+from extdiam_igraph.graph.arrays import Floats, Indices, Mask
 from extdiam_igraph.graph.tabular import Place
 from extdiam_igraph.graph.tabular.weight_checks import TOO_LARGE, checked_weights
 
@@ -25,6 +25,8 @@ SIGNIFICANT_DIGITS = 11
 EXACT_BELOW = 2.0**53
 #: Below this, the power of ten that would round a length is too large for a float.
 _LEAST_ROUNDED = 1e-297
+#: Lengths are rounded this many at a time, so that the arrays between the steps stay in cache.
+_ROUNDED_AT_ONCE = 1 << 15
 #: All that a float holds. Looking one up is several times as fast as computing it.
 _POWERS_OF_TEN = 10.0 ** np.arange(309.0)
 #: For igraph, weights are doubled until their total has this many bits, short of a float's 1024.
@@ -96,12 +98,33 @@ class Weights:
 
 def rounded(lengths: Floats) -> Floats:
     """`lengths` to `SIGNIFICANT_DIGITS` digits."""
+    results = np.empty(lengths.shape)
+    given, found = lengths.reshape(-1), results.reshape(-1)
+    for start in range(0, given.size, _ROUNDED_AT_ONCE):
+        block = given[start : start + _ROUNDED_AT_ONCE]
+        # Eccentricities are so alike that a block seldom needs a logarithm for each.
+        shifts, roundable = _shifts(np.array([block.min(), block.max()]))
+        if roundable.all() and shifts[0] == shifts[1]:
+            found[start : start + block.size] = _rounded_at(block, shifts[0])
+        else:
+            shifts, roundable = _shifts(block)
+            found[start : start + block.size] = np.where(
+                roundable, _rounded_at(block, shifts), block
+            )
+    return results
+
+
+def _shifts(lengths: Floats) -> tuple[Indices, Mask]:
+    """The decimal places that each length keeps, and which lengths can be rounded at all."""
     roundable = (lengths >= _LEAST_ROUNDED) & (lengths < np.inf)
-    exponent = np.floor(np.log10(lengths, where=roundable, out=np.zeros(lengths.shape)))
-    shift = SIGNIFICANT_DIGITS - 1 - exponent.clip(max=_POWERS_OF_TEN.size).astype(np.intp)
-    # Positive powers of ten are exact floats and negative ones are not: hence two factors.
-    up, down = _POWERS_OF_TEN.take(shift, mode="clip"), _POWERS_OF_TEN.take(-shift, mode="clip")
-    return np.where(roundable, (lengths * up / down).round() * down / up, lengths)
+    exponents = np.floor(np.log10(np.where(roundable, lengths, 1.0)))
+    return SIGNIFICANT_DIGITS - 1 - exponents.astype(np.intp), roundable
+
+
+def _rounded_at(lengths: Floats, shifts: Indices) -> Floats:
+    """Positive powers of ten are exact floats and negative ones are not: hence two factors."""
+    up, down = _POWERS_OF_TEN.take(shifts, mode="clip"), _POWERS_OF_TEN.take(-shifts, mode="clip")
+    return np.asarray((lengths * up / down).round() * down / up)
 
 
 def doublings_for_igraph(weights: Floats) -> int | None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.inputs.attributes import edge_data
+from extdiam_igraph.graph.inputs.foreign import is_arrow_column
 from extdiam_igraph.graph.prepared import PreparedGraph
 from extdiam_igraph.graph.weights import Weights, named_weights
 from extdiam_igraph.run.selection import Naming
@@ -25,7 +26,7 @@ def weighed(
         graph, weights = _by_function(graph, weights)
     elif weights is True or isinstance(weights, str):
         weights = named_weights("weight" if weights is True else weights, graph.attributes)
-        if isinstance(weights, list) and graph.native is None:
+        if graph.native is None and (isinstance(weights, list) or is_arrow_column(weights)):
             return graph, _checked_once(graph, weights, default)
     return graph, _checked(graph, weights, default)
 
@@ -34,16 +35,17 @@ def _checked(graph: PreparedGraph, weights: Any, default: float | None) -> Weigh
     return Weights.check(weights, graph.ecount(), default, partial(_edge, graph))
 
 
-def _checked_once(graph: PreparedGraph, weights: list[Any], default: float | None) -> Weights:
-    """Seeing that a list has not changed takes far less time than converting it."""
+def _checked_once(graph: PreparedGraph, weights: Any, default: float | None) -> Weights:
+    """Seeing that a list has not changed is far quicker than converting it. Arrow never changes."""
+    is_list = isinstance(weights, list)
     if graph.checked_weights is not None:
         (old_weights, old_default), checked = graph.checked_weights
         same_default = type(default) is type(old_default) and default == old_default
         with suppress(TypeError, ValueError):  # The list now holds what cannot be compared.
-            if same_default and weights == old_weights:
+            if same_default and (weights == old_weights if is_list else weights is old_weights):
                 return checked
     checked = _checked(graph, weights, default)
-    graph.checked_weights = (weights.copy(), default), checked
+    graph.checked_weights = (weights.copy() if is_list else weights, default), checked
     return checked
 
 

@@ -1,11 +1,15 @@
 """Folded graphs, dropped edges and the table of all distances, against igraph's Dijkstra."""
 
+from functools import partial
+from itertools import pairwise
+
 import igraph
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import extdiam_igraph as xd
 from extdiam_igraph.engines.compiled.shrinking import folding, long_edges
 from extdiam_igraph.engines.compiled.shrinking.folded_searcher import Folded, FoldedSearcher
 from extdiam_igraph.engines.compiled.weights import all_pairs
@@ -78,3 +82,53 @@ def test_every_arc_of_a_shortest_path_is_kept(mode, unit):
     assert tight_arcs(backward, table.T) == tight_arcs(layout.backward, table.T)
     assert backward.arcs == forward.arcs
     assert forward.arcs < layout.forward.arcs / 2 or unit < 1e-300
+
+
+def streets(directed):
+    """A grid with gaps whose streets are chains, some one-way; trees on it; and a cycle apart."""
+    rng, side = np.random.default_rng(0), 50
+    corners = np.array(igraph.Graph.Lattice([side, side], circular=False).get_edgelist())
+    corners = corners[rng.random(len(corners)) < 0.85]
+    middles = side**2 + np.arange(len(corners))
+    n = middles[-1] + 1
+    twigs = np.c_[n + np.arange(2000), (rng.random(2000) * (n + np.arange(2000))).astype(int)]
+    ring = n + 2000 + np.array(igraph.Graph.Ring(300).get_edgelist())
+    edges = np.vstack([np.c_[corners[:, 0], middles], np.c_[middles, corners[:, 1]], twigs, ring])
+    if directed:
+        edges = np.vstack([edges, edges[rng.random(len(edges)) < 0.9, ::-1]])
+    return igraph.Graph(edges.tolist(), directed=directed)
+
+
+@pytest.mark.parametrize("mode", ["all", "out", "in"])
+@pytest.mark.parametrize("unit", [1, 2**27, 0.1])
+def test_a_prepared_map_is_shrunk_once_and_answers_in_its_own_vertices(mode, unit, monkeypatch):
+    folds, fold = [], folding.fold
+    monkeypatch.setattr(folding, "fold", lambda *given: folds.append(1) or fold(*given))
+    g = streets(directed=mode != "all")
+    weights = np.random.default_rng(1).integers(0, 9, g.ecount()) * unit
+    graph, asked = xd.prepare(g), {"mode": mode, "weights": weights, "engine": "compiled"}
+    some, same = list(range(0, g.vcount(), 211)), partial(pytest.approx, rel=1e-10 * (unit < 1))
+    rows = np.array(g.distances(some, mode=mode, weights=weights))
+    rows[np.isinf(rows)] = 0
+
+    values = np.array(xd.eccentricity(graph, **asked))
+    assert values[some] == same(rows.max(axis=1))
+    result = xd.analyze(graph, "diameter", **asked)
+    assert result.diameter == same(values.max())
+    assert xd.closeness(graph, some, normalized=False, **asked) == pytest.approx(
+        1 / np.where(rows.any(axis=1), rows.sum(axis=1), np.nan), nan_ok=True
+    )
+    if mode != "in":
+        path = xd.get_diameter(graph, mode == "out", weights=weights, engine="compiled")
+        assert weights[g.get_eids(pairwise(path))].sum() == same(values.max())
+    assert len(folds) == 1
+
+
+@pytest.mark.parametrize("engine", ["igraph", "compiled"])
+def test_the_direct_edges_settle_weak_correlations(engine):
+    lengths = np.triu(np.random.default_rng(0).uniform(0.6, 1, (300, 300)), 1)
+    lengths += lengths.T
+    result = xd.analyze(lengths, weights=True, engine=engine)
+    assert result.lower == pytest.approx(lengths.max(axis=1), rel=1e-10)
+    assert result.exact
+    assert result.searches <= 1

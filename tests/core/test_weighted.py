@@ -90,7 +90,7 @@ def test_the_layout_of_a_weight_is_kept_until_the_weight_changes(monkeypatch, co
     for _ in range(3):
         assert xd.diameter(path, weights="km", engine="compiled") == 598
     assert len(built) == 1
-    lengths[7] = 12
+    path.attributes["km"][7] = 12
     assert xd.diameter(path, weights="km", engine="compiled") == 608
 
 

@@ -185,7 +185,7 @@ class Moves:
         """A vertex on a shortest path to `end`: halfway for a diameter, else a third from `end`."""
         length = forward[end]
         longest = length * (1 + TIE) if self._engine.weighted else length
-        on_path = np.flatnonzero(forward + backward <= longest)
+        on_path = np.flatnonzero(np.add(forward, backward, out=self._scores) <= longest)
         if self._pivots is not None:
             on_path = on_path[self._pivots[on_path]]
         if not on_path.size:
