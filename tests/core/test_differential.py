@@ -8,6 +8,7 @@ RULES = {
     *("separator, directed", "separator, undirected", "topological sweep", "topological sums"),
     *(f"separator, goal {goal}" for goal in ("eccentricity", "diameter", "radius", "center")),
     *(f"separator, cells of {cell}" for cell in ("uint8", "uint16", "float64")),
+    *(f"sums by separators, {kind}" for kind in ("float32", "float64", "directed", "undirected")),
     *("quotient", "diameter_two_or_three"),
 }
 

@@ -24,7 +24,7 @@ from extdiam_igraph.measures.registry import measure
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.paper import chordal, reduction
-from extdiam_igraph.methods.sums import acyclic
+from extdiam_igraph.methods.sums import acyclic, nested
 from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime.threads import OutOfTime
 from tests.support.families import FAMILIES, ONE_WAY, WEIGHTS, one_of, stack
@@ -58,11 +58,26 @@ _BIASES = [
 ]
 
 
-#: The same for sums of distances.
+#: Sums go by separators wherever they can, in small pieces that several threads share.
+EAGER_SEPARATORS = {
+    "methods.sums.separator_choice._SHARE_OF_BATCHES": 1e15,
+    "methods.sums.dissection._SMALL_PIECE": 40,
+    "methods.sums.shares._PIECE": 30,
+}
+#: The biases for sums of distances.
 _SUM_BIASES = [
     {"runtime.threads.HANDOFF_SECONDS": 0},
     {"methods.sums.acyclic._FEWEST_BATCHES": 0, "engines.costs.DOWNSTREAM_SUM": 0},
+    EAGER_SEPARATORS,
 ]
+
+
+@contextmanager
+def biased(biases):
+    with ExitStack() as changes:
+        for name, value in biases.items():
+            changes.enter_context(mock.patch(f"extdiam_igraph.{name}", value))
+        yield
 
 
 def _by_row(rows):
@@ -213,10 +228,8 @@ def check_graph(seed, index, largest):
         else:
             biases, check, options["method"] = _some_of(rng, _SUM_BIASES, 0.7), _check_sums, "auto"
         try:
-            with ExitStack() as changes, warnings.catch_warnings():
+            with biased(biases), warnings.catch_warnings():
                 warnings.simplefilter("error")
-                for name, value in biases.items():
-                    changes.enter_context(mock.patch(f"extdiam_igraph.{name}", value))
                 check(rng, one_of(rng, g, prepared), truth, options)
         except Exception as error:
             where = f"--seed {seed} --first {index} --graphs 1 --largest {largest}"
@@ -231,6 +244,12 @@ def _crossing(crossing, part, _):
         yield f"separator, goal {part.goal.value}"
         yield f"separator, cells of {crossing.cell}"
         yield f"separator, {'directed' if part.engine.directed else 'undirected'}"
+
+
+def _separating(hierarchy, _):
+    yield
+    yield f"sums by separators, {hierarchy.up.dtype}"
+    yield f"sums by separators, {'undirected' if hierarchy.down is hierarchy.up else 'directed'}"
 
 
 def _pruning(name):
@@ -257,6 +276,7 @@ _OBSERVERS = [
     (Candidates, "drop_dominated", _pruning("stand-ins")),
     (TopologicalSweeper, "eccentricities", _calling("topological sweep")),
     (acyclic, "Sweeps", _calling("topological sums")),
+    (nested, "new_workspace", _separating),
     (reduction, "modules_of", _calling("quotient")),
     (chordal, "diameter_two_or_three", _calling("diameter_two_or_three")),
     (chordal, "diameter_four_or_more", _calling("diameter_four_or_more")),

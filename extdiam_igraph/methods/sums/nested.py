@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.engines.tally import EMPTY, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Ints, Lengths, Mask
 from extdiam_igraph.graph.weights import Weights
-from extdiam_igraph.methods.sums import prices
 from extdiam_igraph.methods.sums.dissection import dissection_ranks
 from extdiam_igraph.methods.sums.elimination import Elimination, Lists
 from extdiam_igraph.methods.sums.recursion import Sums, sum_range
@@ -65,11 +65,11 @@ class Separators:
             del graph
             self._elimination.shrink()
             core = self._elimination.core
-            dearer = prices.SEPARATORS_WEIGHTS if engine.weighted else 1
-            narrow = dearer * prices.SEPARATORS_CORE_ARC * max(core.arcs, 1)
+            dearer = costs.SEPARATORS_WEIGHTS if engine.weighted else 1
+            narrow = dearer * costs.SEPARATORS_CORE_ARC * max(core.arcs, 1)
             if self.seconds + narrow > allowed:
                 return False
-            widest = prices.SEPARATORS_WIDE_CUT * math.sqrt((allowed - self.seconds) / narrow - 1)
+            widest = costs.SEPARATORS_WIDE_CUT * math.sqrt((allowed - self.seconds) / narrow - 1)
             ranks = dissection_ranks(core, int(widest), self._workers.check_clock)
             if ranks is not None:
                 self._ranks, self.seconds = ranks, self.seconds + narrow
@@ -96,7 +96,7 @@ class Separators:
     def _allow(self, scanned: int, held: int) -> None:
         """Raise unless a round may scan so many arcs, and the hierarchy hold so many."""
         self._workers.check_clock()
-        self._elimination_seconds -= scanned * prices.ELIMINATION_ARC
+        self._elimination_seconds -= scanned * costs.ELIMINATION_ARC
         lengths = 2 if self._engine.directed else 1
         arc_bytes = _SHORTCUT_BYTES + lengths * self._kind.itemsize
         needed = _BUILDING_VERTEX_BYTES * self._engine.n + arc_bytes * held

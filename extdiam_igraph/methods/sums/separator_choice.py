@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.graph.weights import Weights
-from extdiam_igraph.methods.sums import prices
 from extdiam_igraph.runtime.threads import Workers
 
 if TYPE_CHECKING:
@@ -28,9 +28,9 @@ def separators_if_cheaper(
     """A plan for all vertices, if it beats batches from so many `sources`."""
     if engine.name != "compiled":
         return None
-    dearer = prices.SEPARATORS_WEIGHTS if engine.weighted else 1
-    least = prices.SEPARATORS_START + dearer * prices.SEPARATORS_VERTEX * engine.n
-    allowed = _SHARE_OF_BATCHES * prices.BATCHED_SHARE * sources * engine.full_search_seconds
+    dearer = costs.SEPARATORS_WEIGHTS if engine.weighted else 1
+    least = costs.SEPARATORS_START + dearer * costs.SEPARATORS_VERTEX * engine.n
+    allowed = _SHARE_OF_BATCHES * costs.BATCHED_SHARE * sources * engine.full_search_seconds
     if allowed <= least:
         return None
     allowed *= _ease_of_batches(engine)
@@ -50,5 +50,5 @@ def _ease_of_batches(engine: Engine) -> float:
     if engine.weighted:
         return share
     hub = int((engine.degrees * (labels == sizes.argmax())).argmax())
-    hops = int(engine.distances([hub])[0].max())
-    return share * min(1, hops * prices.BATCHED_SHARE_PER_HOP / prices.BATCHED_SHARE)
+    hops = max(1, int(engine.distances([hub])[0].max()))
+    return share * min(1, hops * costs.BATCHED_SHARE_PER_HOP / costs.BATCHED_SHARE)
