@@ -223,6 +223,15 @@ def test_a_bad_group_fails_a_frame_by_name(spark):
     assert "\n" not in str(caught.value)
 
 
+def test_two_kinds_of_vertex(spark, both_ways):
+    table = pa.table({"user": [1, 2, 2], "item": [1, 1, 2], "day": [0, 0, 0]})
+    pq.write_table(table, "edges.parquet")
+    assert both_ways("edges.parquet --group-by day --bipartite").json["diameter"] == 3
+    nodes = spark_eccentricity(spark.createDataFrame(table), group_by="day", bipartite=True)
+    found = {row.id: row.eccentricity for row in nodes.collect()}
+    assert found == {"source:1": 3, "source:2": 2, "target:1": 2, "target:2": 3}
+
+
 def test_a_frame_of_one_graph(spark):
     table = random_groups(4, 0, large=900).drop_columns("day")
     nodes = spark_eccentricity(spark.createDataFrame(table), method="exhaustive")

@@ -210,7 +210,7 @@ def test_parquet_needs_no_slow_import(tmp_path):
 
 
 def test_a_python_caller_reads_keywords(saved):
-    with pytest.raises(InputError, match="header=True if .* header=False if") as caught:
+    with pytest.raises(InputError, match=r"header=True if .* header=False if") as caught:
         read_graph(saved("bait,prey\nann,bob\n"))
     assert "--" not in str(caught.value).partition("line 1")[2]
 
