@@ -146,8 +146,8 @@ def global_efficiency(
     Examples
     --------
     >>> import igraph, extdiam_igraph as xd
-    >>> xd.global_efficiency(igraph.Graph(4, [(0, 1), (1, 2)]), weights=[2, 2])
-    0.20833333333333334
+    >>> xd.global_efficiency(igraph.Graph([(0, 1)]), weights=[4])
+    0.25
     """
     settings = Settings(
         goal="harmonic",
