@@ -98,7 +98,7 @@ def stream_batch(name, *paths, action="add"):
 
 @pytest.mark.parametrize("source", ["data", "data/day=*", "data/**/*.parquet"])
 def test_a_stream_has_only_its_committed_files(extdiam, source):
-    paths = [f"day={k}/part {k}.parquet" for k in range(5)]
+    paths = [f"day={k}/part {k % 2}.parquet" for k in range(5)]
     for k, path in enumerate(paths):
         write(path, src=[k], dst=[k + 1])
     stream_batch("3", paths[4])

@@ -29,16 +29,18 @@ def uncommitted(files: list[DataFile], store: Store) -> list[DataFile]:
     for folder, own in inside.items():
         if store.holds_folder(folder.as_posix(), _LOG):
             listed = _committed(folder.as_posix(), store)
-            unlisted += [file for file in own if store.real_path(file.path).name not in listed]
+            for file in own:
+                # The output may have been moved, so only the end of a listed path need agree.
+                within = store.real_path(file.path).relative_to(folder)
+                alike = listed.get(within.name, ())
+                if not any(f"/{path}".endswith(f"/{within.as_posix()}") for path in alike):
+                    unlisted.append(file)
     return unlisted
 
 
-def _committed(folder: str, store: Store) -> set[str]:
-    """The names of the committed files, each of which has a random UUID in it.
-
-    Their folders are left out, since the output may have been moved or copied.
-    """
-    listed = set()
+def _committed(folder: str, store: Store) -> dict[str, set[str]]:
+    """The paths of the committed files, by their last names."""
+    listed: dict[str, set[str]] = {}
     for batch in _batches(posixpath.join(folder, _LOG), store):
         with batch.open() as handle:
             text = handle.read()
@@ -47,11 +49,12 @@ def _committed(folder: str, store: Store) -> set[str]:
             if version != "v1":
                 raise ValueError(version)
             for entry in map(json.loads, lines):
-                name = posixpath.basename(unquote(entry["path"]))
+                path = unquote(entry["path"])
+                alike = listed.setdefault(posixpath.basename(path), set())
                 if entry.get("action", "add") == "add":
-                    listed.add(name)
+                    alike.add(path)
                 else:
-                    listed.discard(name)
+                    alike.discard(path)
         except (ValueError, TypeError, KeyError, AttributeError):
             raise _unsound(batch.name, "cannot be read") from None
     return listed
