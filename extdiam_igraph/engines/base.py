@@ -106,6 +106,8 @@ class Engine(ABC):
     #: The sources that share the cost of one batch of searches, and that keep all workers busy.
     lanes: int = 1
     round_size: int
+    #: Whether the sources of a weighted batch must lie close to share their work.
+    batches_close_sources: bool = True
     #: How many times dearer a search is if it must hand over its distances.
     row_premium: int = 1
     #: False where the arcs lie on other machines, so that only searches can be asked for.

@@ -111,6 +111,10 @@ class Workers:
         self._deadline = None if time_limit is None else time.monotonic() + time_limit
         self._pool: Pool | None = None
 
+    @property
+    def seconds_left(self) -> float:
+        return float("inf") if self._deadline is None else self._deadline - time.monotonic()
+
     def check_clock(self) -> None:
         if self._deadline is not None and time.monotonic() >= self._deadline:
             raise OutOfTime

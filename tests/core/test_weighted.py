@@ -88,10 +88,10 @@ def test_the_layout_of_a_weight_is_kept_until_the_weight_changes(monkeypatch, co
     lengths = column([2] * (n - 1))
     path = xd.PreparedGraph.from_indices(n, range(n - 1), range(1, n), attributes={"km": lengths})
     for _ in range(3):
-        assert xd.diameter(path, weights="km", engine="compiled") == 598
+        assert xd.diameter(path, directed=True, weights="km", engine="compiled") == 598
     assert len(built) == 1
     path.attributes["km"][7] = 12
-    assert xd.diameter(path, weights="km", engine="compiled") == 608
+    assert xd.diameter(path, directed=True, weights="km", engine="compiled") == 608
 
 
 @given(seeds, st.integers(201, 300), st.sampled_from(["hops", "alike", "one differs"]))

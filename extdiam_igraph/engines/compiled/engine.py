@@ -117,7 +117,7 @@ class CompiledEngine(Engine):
             farthest = np.zeros(self.n, np.float64 if self.weighted else np.int32)
         lanes, slots = self._batch_shape(sources.size)
         order, steps = None, 0
-        if self.weighted and sources.size > lanes > 1:
+        if self.weighted and self.batches_close_sources and sources.size > lanes > 1:
             order, steps = self._gatherer(backward).in_batches(sources, lanes)
             sources = sources[order]
         if self._cluster is not None and sources.size > self._batch:

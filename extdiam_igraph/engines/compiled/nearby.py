@@ -145,10 +145,13 @@ class CompiledNearby:
                 yield group.size
 
     def _weighted_round(self, waiting: Mask, seeds: Iterator[int]) -> list[Indices]:
-        """One group, which the engine cuts into batches; or so few strays that it batches none."""
+        """One group, which the engine cuts into batches; or so few strays that it batches none.
+
+        Where closeness gains nothing, the group is simply the next seeds.
+        """
         engine, size = self._engine, self._engine.round_size
-        if engine.batch_seconds(size, math.inf) >= size * engine.search_seconds:
-            # Batches have not been paying, so the sources need not lie close.
+        batches_pay = engine.batch_seconds(size, math.inf) < size * engine.search_seconds
+        if not (batches_pay and engine.batches_close_sources):
             strays = np.fromiter(islice((seed for seed in seeds if waiting[seed]), size), np.int64)
             waiting[strays] = False
             return [strays] if strays.size else []

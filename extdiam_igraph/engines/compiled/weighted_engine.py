@@ -17,16 +17,18 @@ from extdiam_igraph.graph.build.layout import Layout
 from extdiam_igraph.runtime.memory import memory_available
 from extdiam_igraph.runtime.threads import Cluster, Workers
 
+#: Under a time limit, a table is begun only with this many times its modelled seconds left.
+_TABLE_TIME_MARGIN = 3
 #: For as long as a layout lives, the shrinking of each of its components, by first and last vertex.
 _kept: WeakKeyDictionary[Layout, dict[tuple[int, int], Shrinking]] = WeakKeyDictionary()
 
 
 class WeightedEngine(CompiledEngine):
-    """Starts on the graph as it is. It shrinks the largest component, or fills a table of all
-    distances, once the searches so far and those that are expected cost enough.
+    """Starts on the graph as it is, and later shrinks it or fills a table of all distances.
 
-    `patience` is how many times the price of shrinking that must be. It is 0 for a layout that an
-    earlier run has searched, since more are then likely to follow.
+    It shrinks the largest component once the searches so far and those that are expected cost
+    `patience` times the price. If an earlier run has searched it, more are likely, and it does not
+    wait.
     """
 
     def __init__(
@@ -40,9 +42,11 @@ class WeightedEngine(CompiledEngine):
         if self.arcs >= costs.DENSE_DEGREE * self.n:
             self._batch_searches = costs.DENSE_BATCH_SEARCHES
         self._table_seconds = costs.all_pairs(self.n, symmetric=not self.directed)
-        self._may_tabulate = cluster is None
-        hub_searches = costs.DENSE_SHRINKING_SEARCHES * self.full_search_seconds
-        self._may_shrink = not (self._may_tabulate and self._table_seconds < hub_searches)
+        search = self.full_search_seconds - costs.CALL
+        is_dense = self._table_seconds < self.n * search * costs.BATCHED_SHARE
+        self._may_tabulate = is_dense and cluster is None
+        table_is_cheaper = self._table_seconds < costs.DENSE_SHRINKING_SEARCHES * search
+        self._may_shrink = not (self._may_tabulate and table_is_cheaper)
 
     def row_along_arcs(self, source: int, *, backward: bool = False) -> Lengths:
         graph = self._layout.backward if backward else self._layout.forward
@@ -65,61 +69,49 @@ class WeightedEngine(CompiledEngine):
         return part
 
     def _kept_for(self, span: slice) -> Shrinking:
-        """Runs of small components are not worth shrinking, alone or together."""
+        """Small components are not worth shrinking, alone or together."""
         starts, offsets = self._layout.starts, self._layout.forward.offsets
-        is_component = (
-            span.stop == starts[min(starts.searchsorted(span.start) + 1, starts.size - 1)]
-        )
+        components = starts.searchsorted(span.stop) - starts.searchsorted(span.start)
         arcs = int(offsets[span.stop] - offsets[span.start])
-        if (
-            not is_component
-            or costs.search_steps(span.stop - span.start, arcs) < shrinking.FEWEST_STEPS
-        ):
+        steps = costs.search_steps(span.stop - span.start, arcs)
+        if components != 1 or steps < shrinking.FEWEST_STEPS:
             return Shrinking(was_tried=True)
         return _kept.setdefault(self._layout, {}).setdefault((span.start, span.stop), Shrinking())
 
     def _before_searches(self) -> None:
         work = self.spent + self._expected
-        if self._may_tabulate and self._table_pays(work):
-            self._tabulate()
-        elif self._may_shrink:
-            kept, price = self._shrinking, costs.SHRINKING_SEARCHES * self.full_search_seconds
-            kept.was_searched = True
-            if not kept.was_tried and work >= self._patience * price:
-                part = self._layout.restricted(self._largest)
-                kept.shrunk = shrinking.shrink(part.forward, part.backward, self._workers)
-                kept.was_tried = True
-            self._may_shrink = not kept.was_tried
-            if kept.shrunk is not None:
-                self._search_shrunk(kept.shrunk)
+        if self._may_tabulate and work >= self._table_seconds:
+            self._may_tabulate = False
+            self._tabulate_if_it_fits()
+        if self._may_shrink:
+            self._shrink_if_due(work)
 
-    def _table_pays(self, work: float) -> bool:
-        price = self._table_seconds
-        if work < price:
-            return False
-        # Work that is done says that more may come, but never more than a search from everywhere.
-        at_most = self.n * self._lone_search_seconds * costs.BATCHED_SHARE
-        self._may_tabulate = (
-            price < at_most and all_pairs.table_bytes(self.n) < memory_available() // 2
-        )
-        return self._may_tabulate
-
-    def _tabulate(self) -> None:
-        panels = all_pairs.all_distances(
-            self._layout.forward, self._workers, symmetric=not self.directed
-        )
-        self._may_shrink = self._may_tabulate = False
+    def _tabulate_if_it_fits(self) -> None:
+        """A table that the time limit cuts short would leave nothing, where searches leave bounds."""
+        is_in_time = _TABLE_TIME_MARGIN * self._table_seconds < self._workers.seconds_left
+        if not is_in_time or all_pairs.table_bytes(self.n) > memory_available() // 2:
+            return
+        graph, symmetric = self._layout.forward, not self.directed
+        panels = all_pairs.all_distances(graph, self._workers, symmetric=symmetric)
         self.spent += self._table_seconds
+        self._may_shrink = self.batches_close_sources = False
         self._use(partial(_table_reader, panels, self.n), self.n, batch_searches=1)
 
-    def _search_shrunk(self, shrunk: Shrunk) -> None:
-        folded = shrunk.forward
-        core = folded.steps - folded.filling_steps
-        batch = costs.WEIGHTED_BATCH_SEARCHES * core + costs.BATCH_FILLINGS * folded.filling_steps
-        self._expected *= folded.steps / costs.search_steps(self.n, self.arcs)
-        self._use(
-            partial(_folded_searcher, shrunk, self._layout), folded.steps, batch / folded.steps
-        )
+    def _shrink_if_due(self, work: float) -> None:
+        kept, price = self._shrinking, costs.SHRINKING_SEARCHES * self.full_search_seconds
+        kept.was_searched = True
+        if not kept.was_tried and work >= self._patience * price:
+            part = self._layout.restricted(self._largest)
+            kept.shrunk = shrinking.shrink(part.forward, part.backward, self._workers)
+            kept.was_tried = True
+        self._may_shrink = not kept.was_tried
+        if kept.shrunk is None:
+            return
+        steps, filling = kept.shrunk.forward.steps, kept.shrunk.forward.filling_steps
+        batch = costs.WEIGHTED_BATCH_SEARCHES * (steps - filling) + costs.BATCH_FILLINGS * filling
+        self._expected *= steps / costs.search_steps(self.n, self.arcs)
+        self.batches_close_sources = not kept.shrunk.is_small_world
+        self._use(partial(_folded_searcher, kept.shrunk, self._layout), steps, batch / steps)
 
     def _use(self, new_searcher: NewSearcher, steps: int, batch_searches: float) -> None:
         """Search another way from now on, at these prices of a search and of a batch."""

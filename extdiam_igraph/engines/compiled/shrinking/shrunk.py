@@ -39,6 +39,8 @@ class Shrunk(NamedTuple):
 
     forward: Folded
     backward: Folded
+    #: Whether detours through hubs beat many edges. Most long paths then pass near the hubs.
+    is_small_world: bool
 
 
 @dataclass
@@ -58,11 +60,12 @@ def shrink(forward: Adjacency, backward: Adjacency, workers: Workers) -> Shrunk 
     if (hub := _hub(forward, backward)) is None:
         return None
     plain_steps = costs.search_steps(forward.n, forward.arcs)
+    has_dropped = False
     if may_drop:
         kept, backward = long_edges.without_long_edges(forward, backward, workers)
-        if kept is forward and not _has_low_degrees(forward, backward):
-            return None
-        forward = kept
+        has_dropped, forward = kept is not forward, kept
+    if not (has_dropped or _has_low_degrees(forward, backward)):
+        return None
     fold, core = folding.fold(forward, backward, workers.check_clock)
     along = against = Folded(fold, core)
     if along.steps > _WORTH_KEEPING * plain_steps:
@@ -80,6 +83,7 @@ def shrink(forward: Adjacency, backward: Adjacency, workers: Workers) -> Shrunk 
     return Shrunk(
         shared._replace(to_hub=to_hub),
         shared._replace(fold=against.fold, core=against.core, to_hub=from_hub),
+        is_small_world=has_dropped,
     )
 
 
