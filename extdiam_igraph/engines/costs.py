@@ -139,14 +139,22 @@ BATCHED_SHARE = 0.125
 BATCHED_SHARE_PER_HOP = 0.001
 #: Loading the kernels, and the Python of the last rounds of elimination.
 SEPARATORS_START = 0.03
-#: Each vertex, and each arc of the core that is left when trees and chains have gone.
-SEPARATORS_VERTEX, SEPARATORS_CORE_ARC = 1.5e-6, 1.5e-6
+#: Each vertex, in hops and with weights, where fewer patterns are equal.
+SEPARATORS_VERTEX, SEPARATORS_WEIGHTED_VERTEX = 1.5e-6, 4.5e-6
+#: Likewise each arc of the core that is left when trees and chains have gone.
+SEPARATORS_CORE_ARC, SEPARATORS_WEIGHTED_CORE_ARC = 3e-6, 4.5e-6
 #: Cuts of this many vertices double the cost of the core. It grows with their square.
 SEPARATORS_WIDE_CUT = 100
-#: How many times dearer weights make both, since fewer patterns are equal.
-SEPARATORS_WEIGHTS = 3
 #: To scan an arc in a round of elimination.
 ELIMINATION_ARC = 1.5e-9
+
+
+def separators(n: int, core_arcs: int, weighted: bool) -> float:
+    """The sums of all vertices, if the cuts are narrow."""
+    vertex = SEPARATORS_WEIGHTED_VERTEX if weighted else SEPARATORS_VERTEX
+    core_arc = SEPARATORS_WEIGHTED_CORE_ARC if weighted else SEPARATORS_CORE_ARC
+    return SEPARATORS_START + n * vertex + core_arcs * core_arc
+
 
 # The paper's methods
 

@@ -118,7 +118,7 @@ def test_a_graph_beyond_the_memory_budget_goes_to_the_batches(separated):
 
 
 def test_trees_and_maps_are_separated_and_the_threads_change_no_digit(separated):
-    for edges in random_tree(40_000), networks.roads(130)[1]:
+    for edges in random_tree(40_000), networks.roads(150)[1]:
         g = undirected(edges)
         weights = np.random.default_rng(0).random(len(edges))
         alone = xd.closeness(g, weights=weights, threads=1)

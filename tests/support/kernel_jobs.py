@@ -87,6 +87,7 @@ def large_jobs(path):
         every_way(path, edges, summing)
     timetable = circuit(4000)
     xd.closeness(timetable, mode="out", weights=np.diff(timetable).ravel())
+    every_way(path, streets(200), ["closeness"])  # By separators.
     uniform = hard_graphs.skewed(4000, 16_000, 1)[1]
     dense = hard_graphs.skewed(600, 100_000, 1)[1]
     for edges in hard_graphs.torus(150)[1], circuit(15_000), uniform, dense:

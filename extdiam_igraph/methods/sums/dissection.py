@@ -20,6 +20,7 @@ from extdiam_igraph.structure.traversal import components, distances_from
 _SMALL_PIECE = 1000
 #: Each end of the axis is this share of the vertices, which is the least that a side can have.
 _END_SHARE = 0.25
+#: The axes that are tried. Each more costs as much again, and seldom finds a smaller cut.
 _AXES = 2
 #: In `_Flow.previous`: no path passes the vertex, or one starts there.
 _UNUSED, _START = -1, -2
@@ -60,14 +61,13 @@ def dissection_ranks(graph: Adjacency, widest: int, check: Callable[[], None]) -
             if in_cut is None:
                 return None
             levels[names[members[in_cut]]] = level
-            waiting.append(
-                (piece.induced(np.flatnonzero(~in_cut)), names[members[~in_cut]], level + 1)
-            )
+            sides = np.flatnonzero(~in_cut)
+            waiting.append((piece.induced(sides), names[members[sides]], level + 1))
     return np.where(levels > 0, levels.max(initial=0) + 1 - levels, 0).astype(np.int32)
 
 
 def _best_cut(graph: Adjacency, widest: int, check: Callable[[], None]) -> Mask | None:
-    """The smaller of the cuts across two axes, of which the second starts far from the first."""
+    """The smallest of the cuts across some axes, each of which starts far from the one before."""
     best = None
     from_ends = distances_from(graph, np.zeros(1, np.int32))
     for _ in range(_AXES):

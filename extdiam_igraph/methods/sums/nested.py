@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -27,8 +26,12 @@ _EXACT_IN_32_BITS = 2**24
 #: Float weights are rounded to this many bits, which moves no distance by more than 1e-11 of it.
 #: Their sums are then mostly exact, so that patterns which should be equal are.
 _WEIGHT_BITS = 37
-#: The most bytes for each vertex while the tree is numbered, and those that stay for the sums.
-_BUILDING_VERTEX_BYTES, _KEPT_VERTEX_BYTES = 56, 28
+#: The elimination is given up once it has taken this share of the time allowed for all.
+_ELIMINATION_SHARE = 0.5
+#: The most bytes for each vertex, which are taken while the tree is numbered.
+_BUILDING_VERTEX_BYTES = 56
+#: Those that stay: four numbers of the tree, a count and a sum.
+_KEPT_VERTEX_BYTES = 28
 #: The bytes that name the ends of a shortcut while its lengths are found.
 _SHORTCUT_BYTES = 8
 #: The memory formula is for this many threads. Any more get stacks of the same size.
@@ -43,38 +46,40 @@ class Separators:
     """Call `dissect`, and if it succeeds, `run`."""
 
     def __init__(
-        self, engine: Engine, weights: Weights | None, workers: Workers, seconds: float
+        self, engine: Engine, weights: Weights | None, workers: Workers, allowed: float
     ) -> None:
-        self._engine, self._weights, self._workers = engine, weights, workers
+        """The sums may take `allowed` modelled seconds."""
+        self._engine, self._workers, self._allowed = engine, workers, allowed
         #: The modelled cost, as far as it is known.
-        self.seconds = seconds
+        self.seconds = costs.separators(engine.n, 0, engine.weighted)
+        #: What the rounds of elimination may still take. A dense core can make them very slow.
+        self._elimination_seconds = _ELIMINATION_SHARE * allowed
         self._memory = engine.budget.reservation()
+        self._is_whole = weights is None or not weights.inexact
         is_short = (engine.n if weights is None else weights.total) < _EXACT_IN_32_BITS
-        is_whole = weights is None or not weights.inexact
-        self._kind = np.dtype(np.float32 if is_short and is_whole else np.float64)
+        self._kind = np.dtype(np.float32 if is_short and self._is_whole else np.float64)
 
-    def dissect(self, allowed: float) -> bool:
-        """Find the separators. False if the sums would take more than `allowed` seconds."""
-        engine, graph = self._engine, self._engine.adjacency
-        self._elimination_seconds = allowed / 2
-        with suppress(_TooDear):
-            self._allow(0, graph.arcs)
-            if engine.directed:
-                graph = Adjacency.from_edges(graph.n, graph.tails(), graph.neighbors)
-            self._elimination = Elimination(graph, self._allow)
-            del graph
+    def dissect(self) -> bool:
+        """Find the separators. False if they would take too much time or memory."""
+        engine = self._engine
+        try:
+            self._allow(scanned=0, held=engine.arcs)
+            self._elimination = Elimination(_without_direction(engine), self._allow)
             self._elimination.shrink()
-            core = self._elimination.core
-            dearer = costs.SEPARATORS_WEIGHTS if engine.weighted else 1
-            narrow = dearer * costs.SEPARATORS_CORE_ARC * max(core.arcs, 1)
-            if self.seconds + narrow > allowed:
-                return False
-            widest = costs.SEPARATORS_WIDE_CUT * math.sqrt((allowed - self.seconds) / narrow - 1)
-            ranks = dissection_ranks(core, int(widest), self._workers.check_clock)
-            if ranks is not None:
-                self._ranks, self.seconds = ranks, self.seconds + narrow
-                return True
-        return False
+        except _TooDear:
+            return False
+        core = self._elimination.core
+        core_seconds = costs.separators(engine.n, max(core.arcs, 1), engine.weighted) - self.seconds
+        self.seconds += core_seconds
+        if self.seconds > self._allowed:
+            return False
+        spare = self._allowed - self.seconds
+        widest = costs.SEPARATORS_WIDE_CUT * math.sqrt(spare / core_seconds)
+        ranks = dissection_ranks(core, int(widest), self._workers.check_clock)
+        if ranks is None:
+            return False
+        self._ranks = ranks
+        return True
 
     def run(self, wanted: Mask, scale: float, advance: Callable[[int], None]) -> Tally:
         """The sums, times `scale`, of the `wanted` vertices for which time and memory suffice.
@@ -123,8 +128,7 @@ class Separators:
         graph = self._engine.adjacency
         if graph.weights is None:
             return np.ones(graph.arcs, self._kind)
-        is_inexact = self._weights is not None and self._weights.inexact
-        lengths = _rounded(graph.weights) if is_inexact else graph.weights
+        lengths = graph.weights if self._is_whole else _rounded(graph.weights)
         return (lengths * scale).astype(self._kind, copy=False)
 
     def _add_up(self, hierarchy: Hierarchy, sums: Sums, advance: Callable[[int], None]) -> None:
@@ -162,6 +166,13 @@ class Separators:
         jobs = [partial(work_through, thread) for thread in range(shares.threads)]
         workers.run(jobs, math.inf, meanwhile=meanwhile)
         report()
+
+
+def _without_direction(engine: Engine) -> Adjacency:
+    graph = engine.adjacency
+    if not engine.directed:
+        return graph
+    return Adjacency.from_edges(graph.n, graph.tails(), graph.neighbors)
 
 
 def _rounded(weights: Floats) -> Floats:

@@ -28,8 +28,7 @@ def separators_if_cheaper(
     """A plan for all vertices, if it beats batches from so many `sources`."""
     if engine.name != "compiled":
         return None
-    dearer = costs.SEPARATORS_WEIGHTS if engine.weighted else 1
-    least = costs.SEPARATORS_START + dearer * costs.SEPARATORS_VERTEX * engine.n
+    least = costs.separators(engine.n, 0, engine.weighted)
     allowed = _SHARE_OF_BATCHES * costs.BATCHED_SHARE * sources * engine.full_search_seconds
     if allowed <= least:
         return None
@@ -38,8 +37,8 @@ def separators_if_cheaper(
         return None
     from extdiam_igraph.methods.sums.nested import Separators
 
-    plan = Separators(engine, weights, workers, least)
-    return plan if plan.dissect(allowed) else None
+    plan = Separators(engine, weights, workers, allowed)
+    return plan if plan.dissect() else None
 
 
 def _ease_of_batches(engine: Engine) -> float:
