@@ -9,6 +9,7 @@ RULES = {
     *(f"separator, goal {goal}" for goal in ("eccentricity", "diameter", "radius", "center")),
     *(f"separator, cells of {cell}" for cell in ("uint8", "uint16", "float64")),
     *(f"sums by separators, {kind}" for kind in ("float32", "float64", "directed", "undirected")),
+    *("folded search", "folded batch", "long edges", "table of all pairs", "direct edges"),
     *("quotient", "diameter_two_or_three"),
 }
 

@@ -19,8 +19,12 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
 import extdiam_igraph as xd
+from extdiam_igraph.engines.compiled.shrinking import long_edges
+from extdiam_igraph.engines.compiled.shrinking.folded_searcher import FoldedSearcher
 from extdiam_igraph.engines.compiled.topological import TopologicalSweeper
+from extdiam_igraph.engines.compiled.weights import all_pairs
 from extdiam_igraph.measures.registry import measure
+from extdiam_igraph.methods import direct_edges
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.paper import chordal, reduction
@@ -57,6 +61,22 @@ _BIASES = [
     {"methods.components._BULK_SECONDS": 0, "methods.components._CHUNK_VERTICES": 300},
 ]
 
+_SHRINKING = "engines.compiled.shrinking"
+#: The ways of the weighted engine, for any measure.
+_WEIGHTED_BIASES = [
+    {
+        f"{_SHRINKING}.shrunk.FEWEST_STEPS": 0,
+        f"{_SHRINKING}.shrunk._LOW_DEGREE_SHARE": 0,
+        f"{_SHRINKING}.shrunk._WORTH_KEEPING": 2,
+        f"{_SHRINKING}.long_edges._FEWEST_ARCS": 1,
+        f"{_SHRINKING}.long_edges._LEAST_LONG": 0,
+        f"{_SHRINKING}.long_edges._LEAST_DROPPED": 0,
+        "engines.costs.SHRINKING_SEARCHES": searches,
+        "engines.costs.DENSE_SHRINKING_SEARCHES": 0,
+    }
+    for searches in (0, 0, 1)
+]
+_WEIGHTED_BIASES += [{"engines.costs.all_pairs": lambda n, symmetric: 0 if n < 500 else 1}, {}, {}]
 
 #: Sums go by separators wherever they can, in small pieces that several threads share.
 EAGER_SEPARATORS = {
@@ -227,6 +247,7 @@ def check_graph(seed, index, largest):
             check = one_of(rng, _check_analyze, _check_analyze, _check_measure)
         else:
             biases, check, options["method"] = _some_of(rng, _SUM_BIASES, 0.7), _check_sums, "auto"
+        biases |= _WEIGHTED_BIASES[(index + turn) % len(_WEIGHTED_BIASES)]
         try:
             with biased(biases), warnings.catch_warnings():
                 warnings.simplefilter("error")
@@ -277,6 +298,11 @@ _OBSERVERS = [
     (TopologicalSweeper, "eccentricities", _calling("topological sweep")),
     (acyclic, "Sweeps", _calling("topological sums")),
     (nested, "new_workspace", _separating),
+    (FoldedSearcher, "distances", _calling("folded search")),
+    (FoldedSearcher, "batches", _calling("folded batch")),
+    (long_edges, "_without_longer", _calling("long edges")),
+    (all_pairs, "_enter_arcs", _calling("table of all pairs")),
+    (direct_edges, "_apply_direct_edges", _calling("direct edges")),
     (reduction, "modules_of", _calling("quotient")),
     (chordal, "diameter_two_or_three", _calling("diameter_two_or_three")),
     (chordal, "diameter_four_or_more", _calling("diameter_four_or_more")),

@@ -134,6 +134,12 @@ def hypercube(rng, n):
     return stack(*(np.c_[corners, corners ^ 2**bit] for bit in bits))[one_of(rng, 0, 1) :]
 
 
+def dense(rng, n):
+    """Complete, or nearly. It is kept just too large to be searched in bulk."""
+    pairs = np.transpose(np.triu_indices(min(n, 260), 1))
+    return pairs[rng.random(len(pairs)) < one_of(rng, 1, 1, 0.999, 0.3)]
+
+
 def islands(rng, n):
     """Components on both sides of the size up to which they are swept in bulk."""
     pieces, size, each = [], 0, one_of(rng, 110, 195, 400)
@@ -177,7 +183,7 @@ def stages(rng, n):
 ONE_WAY = [acyclic, stages, stages]
 FAMILIES = [
     *(lattice, lattice, surface, scatter, cycle, cycle, tree, subdivided, chordal, split),
-    *(permutation, modular, small_world, hypercube, islands, *ONE_WAY),
+    *(permutation, modular, small_world, hypercube, islands, *ONE_WAY, dense),
 ]
 
 #: Each takes a generator and the number of edges.

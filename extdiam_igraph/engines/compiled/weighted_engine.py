@@ -87,7 +87,7 @@ class WeightedEngine(CompiledEngine):
             self._shrink_if_due(work)
 
     def _tabulate_if_it_fits(self) -> None:
-        """A table that the time limit cuts short would leave nothing, where searches leave bounds."""
+        """A table that the time limit cuts short leaves nothing, where searches leave bounds."""
         is_in_time = _TABLE_TIME_MARGIN * self._table_seconds < self._workers.seconds_left
         if not is_in_time or all_pairs.table_bytes(self.n) > memory_available() // 2:
             return
