@@ -53,6 +53,8 @@ class Part:
         self.wanted = wanted
         self.n, self.goal, self.tolerance = engine.n, run.goal, run.tolerance
         self._parent: _Parent | None = None
+        #: If known, a few vertices outside which all bounds have met, so that searches skip those.
+        self.unmet: Indices | None = None
 
     @property
     def adjacency(self) -> Adjacency:
@@ -178,12 +180,20 @@ class Part:
             pair = int(origin[source]), int(origin[farthest])
             run.witness, run.witness_distance = pair[::-1] if backward else pair, reach
         if not self.engine.directed:
-            self.engine.tighten(self.lower, self.upper, row, reach)
+            self._tighten(row, reach)
         elif backward:
             np.maximum(self.lower, row, out=self.lower)
         if self._gives_eccentricity(backward):
             self.lower[source] = self.upper[source] = reach
             run.shortest = min(run.shortest, reach)
+
+    def _tighten(self, row: Lengths, reach: float) -> None:
+        if self.unmet is None:
+            self.engine.tighten(self.lower, self.upper, row, reach)
+            return
+        lower, upper = self.lower[self.unmet], self.upper[self.unmet]
+        self.engine.tighten(lower, upper, row[self.unmet], reach)
+        self.lower[self.unmet], self.upper[self.unmet] = lower, upper
 
     # Smaller graphs with the same eccentricities
 

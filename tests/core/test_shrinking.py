@@ -1,7 +1,9 @@
 """Folded graphs, dropped edges and the table of all distances, against igraph's Dijkstra."""
 
+import pickle
 from functools import partial
 from itertools import pairwise
+from unittest import mock
 
 import igraph
 import numpy as np
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 import extdiam_igraph as xd
 from extdiam_igraph.engines.compiled.shrinking import folding, long_edges
 from extdiam_igraph.engines.compiled.shrinking.folded_searcher import Folded, FoldedSearcher
+from extdiam_igraph.engines.compiled.weighted_engine import WeightedEngine
 from extdiam_igraph.engines.compiled.weights import all_pairs
 from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.weights import Weights
@@ -132,3 +135,44 @@ def test_the_direct_edges_settle_weak_correlations(engine):
     assert result.lower == pytest.approx(lengths.max(axis=1), rel=1e-10)
     assert result.exact
     assert result.searches <= 1
+
+
+class PicklingCluster:
+    slots = 2
+
+    def __init__(self):
+        self.tasks = 0
+
+    def bind(self, function):
+        remote = pickle.loads(pickle.dumps(function))
+
+        def run(tasks):
+            self.tasks += len(tasks)
+            return list(map(remote, tasks))
+
+        return run
+
+
+def test_a_cluster_searches_the_shrunk_graph():
+    g, cluster = streets(directed=True), PicklingCluster()
+    weights = np.random.default_rng(1).integers(0, 9, g.ecount())
+    layout = as_prepared(g).layout("out", Weights.check(weights, g.ecount()))
+    engine, sources = WeightedEngine(layout, Workers(1), cluster), np.arange(0, g.vcount(), 40)
+    for mode in "out", "in":
+        found = engine.eccentricities(sources, backward=mode == "in")
+        assert found.tolist() == g.eccentricity(layout.origin[sources], mode, weights)
+    assert cluster.tasks
+    assert engine.search_seconds < engine.full_search_seconds / 2
+
+
+def test_no_table_is_begun_without_the_time_to_finish_it():
+    lengths = np.triu(np.random.default_rng(0).random((300, 300)), 1)
+    with (
+        mock.patch.object(Workers, "seconds_left", 0),
+        mock.patch.object(all_pairs, "all_distances") as table,
+    ):
+        found = xd.average_path_length(lengths + lengths.T, weights=True, engine="compiled")
+    assert not table.called
+    assert found == pytest.approx(
+        xd.average_path_length(lengths + lengths.T, weights=True, engine="igraph")
+    )

@@ -16,6 +16,8 @@ from extdiam_igraph.runtime.threads import spans
 
 #: A stand-in says nothing of distances up to this, so those must be enough already.
 _STAND_IN_DISTANCE = 2
+#: Picking out one vertex in this many costs about as much as a pass over all of them.
+_FEW_UNMET = 12
 #: Comparing profiles takes a pass for each landmark, and about this many to set up and read off.
 _PROFILE_PASSES = 30
 #: A bidirectional search seldom scans fewer arcs than this.
@@ -92,6 +94,7 @@ class Candidates:
         else:
             self.targets = self.targets.compress(~self._searched.take(self.targets))
         self.spent += 2 * self._pass_seconds
+        self._note_unmet()
         if not self.targets.size:
             self._close(self.sources)
             self.sources = self.targets
@@ -239,6 +242,13 @@ class Candidates:
             self.targets = self.targets[undominated(self.part.adjacency, self.targets)]
             if self.symmetric:
                 self.sources = self.targets
+
+    def _note_unmet(self) -> None:
+        """For all exact eccentricities, a source closes only when its bounds meet."""
+        part = self.part
+        closes_all = part.goal is Goal.ECCENTRICITY and not part.tolerance and part.wanted is None
+        if closes_all and not part.engine.directed and self.sources.size * _FEW_UNMET < part.n:
+            part.unmet = self.sources
 
     def _keep(self, still: Mask, live: Mask) -> None:
         self._close(self.sources.compress(~still))

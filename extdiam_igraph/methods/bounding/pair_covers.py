@@ -89,7 +89,9 @@ def _exceeded(queries: Indices, rows: Indices, budget: int, workers: Workers) ->
     if not len(rows):
         return exceeded, 0
     boxes = _boxes(rows)
-    tree = ProfileTree(rows.view(np.uint64), boxes.view(np.uint64), _boxes(boxes).view(np.uint64))
+    big_boxes = _boxes(boxes)
+    levels = rows, boxes, big_boxes, _boxes(big_boxes)
+    tree = ProfileTree(*(level.view(np.uint64) for level in levels))
     shares = np.array_split(queries.view(np.uint64), _SHARES)
     jobs = [
         partial(mark_exceeded, share, tree, marks, budget // _SHARES, workers.stop)

@@ -26,11 +26,12 @@ class Scaling(NamedTuple):
 
 
 class ProfileTree(NamedTuple):
-    """Profiles under two levels of boxes, each of which holds the maxima of what is under it."""
+    """Profiles under three levels of boxes, each of which holds the maxima of what is under it."""
 
     rows: Indices
     boxes: Indices
     big_boxes: Indices
+    top_boxes: Indices
 
 
 @compiled
@@ -69,7 +70,7 @@ def mark_exceeded(
 
     If a box fails, so does all that is under it. Queries beyond the `budget` are left alone.
     """
-    rows, boxes, big_boxes = tree
+    rows, big_boxes, top_boxes = tree.rows, tree.big_boxes, tree.top_boxes
     steps = last_hit = 0
     for query in range(exceeded.size):
         limit = load(queries, query)
@@ -78,22 +79,36 @@ def mark_exceeded(
             continue
         if steps > budget or stop[0]:
             break
-        found = False
-        for big_box in range(big_boxes.shape[0]):
+        hit = -1
+        for top_box in range(top_boxes.shape[0]):
             steps += 1
-            if not all_exceed(load(big_boxes, big_box), limit):
+            if not all_exceed(load(top_boxes, top_box), limit):
                 continue
-            for box in range(big_box * FAN, min((big_box + 1) * FAN, boxes.shape[0])):
+            for big_box in range(top_box * FAN, min((top_box + 1) * FAN, big_boxes.shape[0])):
                 steps += 1
-                if not all_exceed(load(boxes, box), limit):
-                    continue
-                steps += FAN
-                for row in range(box * FAN, min((box + 1) * FAN, rows.shape[0])):
-                    if all_exceed(load(rows, row), limit):
-                        found, last_hit = True, row
-                if found:
-                    break
-            if found:
+                if all_exceed(load(big_boxes, big_box), limit):
+                    hit, compared = _exceeding_row(tree.rows, tree.boxes, big_box, limit)
+                    steps += compared
+                    if hit >= 0:
+                        break
+            if hit >= 0:
+                last_hit = hit
                 break
-        exceeded[query] = found
+        exceeded[query] = hit >= 0
     return steps
+
+
+@compiled
+def _exceeding_row(rows: Indices, boxes: Indices, big_box: int, limit: Indices) -> tuple[int, int]:
+    """A row under `big_box` that exceeds `limit`, or -1; and the comparisons made."""
+    hit, steps = -1, 0
+    for box in range(big_box * FAN, min((big_box + 1) * FAN, boxes.shape[0])):
+        steps += 1
+        if all_exceed(load(boxes, box), limit):
+            steps += FAN
+            for row in range(box * FAN, min((box + 1) * FAN, rows.shape[0])):
+                if all_exceed(load(rows, row), limit):
+                    hit = row
+            if hit >= 0:
+                break
+    return hit, steps
