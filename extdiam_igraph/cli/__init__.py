@@ -3,16 +3,16 @@
 import warnings
 from typing import NoReturn
 
-from extdiam_igraph.cli import console, process, signals
+from extdiam_igraph.cli import process, signals
 
 
 def main() -> NoReturn:
     """Run the command in `sys.argv`, and end the process."""
     signals.install()
     process.start_lean()
-    warnings.showwarning = lambda message, *_: console.warn(str(message))
     from extdiam_igraph.cli.app import run
-    from extdiam_igraph.cli.console import redirect_as_utf8
+    from extdiam_igraph.cli.console import redirect_as_utf8, warn
 
     redirect_as_utf8()
+    warnings.showwarning = lambda message, *_: warn(str(message))
     process.end(run())
