@@ -26,8 +26,8 @@ from extdiam_igraph.runtime.threads import Workers
 _HUBS = (2, 6, 8, 16)
 #: Bytes for each vertex, at most: the distances to and from the hubs of a round, and a search.
 VERTEX_BYTES = 2 * 8 * max(_HUBS) + 40
-#: A round must drop this share of the arcs to be kept, and to be followed by another.
-_LEAST_DROPPED = 0.05
+#: The rounds end with one whose hubs beat no more than this share of this many sampled arcs.
+_LEAST_DROPPED, _ROUND_SAMPLE = 0.05, 1024
 #: With fewer arcs a vertex, most of them are needed to connect the graph at all.
 _FEWEST_ARCS = 6
 #: The arcs that are sampled before any search, and the share of them that must be long.
@@ -38,11 +38,9 @@ def has_long_edges(forward: Adjacency, backward: Adjacency) -> bool:
     """Whether many arcs of a sample outweigh the lightest two that a detour could take."""
     if forward.arcs < _FEWEST_ARCS * forward.n:
         return False
-    assert forward.weights is not None
-    arcs = np.linspace(0, forward.arcs - 1, _SAMPLE).astype(forward.offsets.dtype)
-    tails = np.searchsorted(forward.offsets, arcs, side="right") - 1
-    detours = _lightest(forward, tails) + _lightest(backward, forward.neighbors[arcs])
-    return bool(np.mean(forward.weights[arcs] > detours) >= _LEAST_LONG)
+    tails, heads, weights = _sampled_arcs(forward, _SAMPLE)
+    detours = _lightest(forward, tails) + _lightest(backward, heads)
+    return bool(np.mean(weights > detours) >= _LEAST_LONG)
 
 
 def without_long_edges(
@@ -52,14 +50,25 @@ def without_long_edges(
     ranked = np.argsort(-np.minimum(forward.degrees, backward.degrees), kind="stable")
     for count in _HUBS:
         hubs, ranked = ranked[:count], ranked[count:]
+        if not hubs.size:
+            break
         from_hubs = _distances(forward, hubs, workers)
         to_hubs = from_hubs if backward is forward else _distances(backward, hubs, workers)
-        kept = _without_longer(forward, to_hubs, from_hubs)
-        if kept.arcs >= (1 - _LEAST_DROPPED) * forward.arcs:
+        tails, heads, weights = _sampled_arcs(forward, _ROUND_SAMPLE)
+        if np.mean(weights > (to_hubs[tails] + from_hubs[heads]).min(axis=1)) <= _LEAST_DROPPED:
             break
+        kept = _without_longer(forward, to_hubs, from_hubs)
         backward = kept if backward is forward else _without_longer(backward, from_hubs, to_hubs)
         forward = kept
     return forward, backward
+
+
+def _sampled_arcs(graph: Adjacency, count: int) -> tuple[Indices, Indices, Floats]:
+    """Tails, heads and weights, from all over a graph that has arcs."""
+    assert graph.weights is not None
+    arcs = np.linspace(0, graph.arcs - 1, count).astype(graph.offsets.dtype)
+    tails = np.searchsorted(graph.offsets, arcs, side="right") - 1
+    return tails, graph.neighbors[arcs], graph.weights[arcs]
 
 
 def _lightest(graph: Adjacency, vertices: Indices) -> Floats:
@@ -70,7 +79,7 @@ def _lightest(graph: Adjacency, vertices: Indices) -> Floats:
 def _distances(graph: Adjacency, hubs: Indices, workers: Workers) -> Floats:
     """A column for each hub, infinite where there is no path and in the columns left over."""
     workers.check_clock()
-    table = cells.new_table(graph.n, max(1, hubs.size), np.dtype(np.float64))
+    table = cells.new_table(graph.n, hubs.size, np.dtype(np.float64))
     table.fill(np.inf)
 
     def search(columns: range) -> None:
@@ -83,7 +92,7 @@ def _distances(graph: Adjacency, hubs: Indices, workers: Workers) -> Floats:
         partial(search, range(first, hubs.size, shares)) for first in range(shares)
     ]
     each = costs.WEIGHTED_STEP * costs.search_steps(graph.n, graph.arcs)
-    workers.run(jobs, each * hubs.size / max(1, shares))
+    workers.run(jobs, each * hubs.size / shares)
     return table
 
 
