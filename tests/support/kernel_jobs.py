@@ -48,9 +48,9 @@ def extdiam(path, words):
     assert run([*words.split(), str(path), "--threads", "2"]) == 0, words
 
 
-def every_way(path, edges, commands, lengths=LENGTHS):
+def every_way(path, edges, commands, lengths=LENGTHS, modes=("all", "out")):
     save(path, edges)
-    for words in itertools.product(commands, ["--mode all", "--mode out"], lengths):
+    for words in itertools.product(commands, [f"--mode {mode}" for mode in modes], lengths):
         extdiam(path, " ".join(words))
 
 
@@ -83,16 +83,19 @@ def large_jobs(path):
         commands = ["diameter", "eccentricity", "distances --samples 8"]
         every_way(path, edges, commands, ["", "--weight long", "--weight real"])
         every_way(path, edges, ["distances --samples 200"], [""])
+    every_way(path, streets(150), ["distances --samples 200"], ["--weight long", "--weight real"])
     for edges in streets(70), circuit(4000):
         every_way(path, edges, summing)
     timetable = circuit(4000)
-    xd.closeness(timetable, mode="out", weights=np.diff(timetable).ravel())
+    xd.closeness(timetable, mode="out", weights=np.diff(timetable).ravel(), ids=False)
     every_way(path, streets(200), ["closeness"])  # By separators.
     uniform = hard_graphs.skewed(4000, 16_000, 1)[1]
     dense = hard_graphs.skewed(600, 100_000, 1)[1]
-    for edges in hard_graphs.torus(150)[1], circuit(15_000), uniform, dense:
+    for edges in circuit(15_000), uniform, dense:
         every_way(path, edges, ["diameter", "eccentricity"])
     every_way(path, dense, summing)
+    every_way(path, hard_graphs.torus(150)[1], ["eccentricity"], modes=["all"])
+    every_way(path, np.transpose(np.triu_indices(600, 1)), ["eccentricity"], modes=["all"])
     for edges in hard_graphs.shuffled_cycle(70_001)[1], hard_graphs.game_map(300, True)[1]:
         save(path, edges)
         extdiam(path, "eccentricity")
