@@ -17,7 +17,8 @@ import numpy as np
 from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.compiled.simd.vectors import at, signed
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Floats, Indices
+from extdiam_igraph.graph.arrays import Floats, Indices, Mask
+from extdiam_igraph.graph.weights import TIE
 from extdiam_igraph.jit import compiled
 
 #: The most parents that a vertex may have, stage by stage. Trees and chains go first: they add
@@ -25,6 +26,8 @@ from extdiam_igraph.jit import compiled
 _MOST_PARENTS = (2, 3, 5, 8)
 #: A stage ends with a round that saves less than this share of a search.
 _LEAST_SAVING = 0.06
+#: Detours are sought only through vertices of up to this degree, which keeps that work linear.
+_DETOUR_DEGREE = 24
 #: The states of a vertex during a round.
 _FREE, _PARENT, _CHOSEN = range(3)
 
@@ -85,7 +88,7 @@ def fold(
     order = np.concatenate([*folded, staying])
     places = np.empty_like(order)
     places[order] = np.arange(order.size, dtype=np.uint32)
-    return Fold(order, places, _joined(parents)), _adjacency(graph)
+    return Fold(order, places, _joined(parents)), _core(graph)
 
 
 def _search_steps(graph: Links) -> int:
@@ -117,8 +120,10 @@ def _links(forward: Adjacency, backward: Adjacency) -> Links:
     return _cut_to_size(links)
 
 
-def _adjacency(graph: Links) -> Adjacency:
+def _core(graph: Links) -> Adjacency:
+    """The arcs that exist, without the many shortcuts that two others beat."""
     exists = graph.outward < np.inf
+    _unmark_beaten(graph, np.zeros(graph.offsets.size - 1, np.uint32), exists)
     offsets = np.append(0, np.cumsum(exists))[graph.offsets].astype(np.int32)
     return Adjacency(offsets, graph.neighbors[exists].view(np.int32), graph.outward[exists])
 
@@ -197,6 +202,25 @@ def _bypass(
                     other = numbers[neighbors[at(onward)]]
                     out, home = there + outward[at(onward)], inward[at(onward)] + back
                     _add_link(rest, place, other, out, home, slots)
+
+
+@compiled
+def _unmark_beaten(graph: Links, slots: Indices, exists: Mask) -> None:
+    """An arc that is longer than a detour, by more than rounding, is on no shortest path."""
+    offsets, neighbors, outward, _ = graph
+    for vertex in range(slots.size):
+        first, last = signed(offsets[vertex]), signed(offsets[vertex + 1])
+        for link in range(first, last):
+            slots[neighbors[at(link)]] = link + 1
+        for link in range(first, last):
+            middle = neighbors[at(link)]
+            if offsets[middle + 1] - offsets[middle] > _DETOUR_DEGREE:
+                continue
+            for onward in range(offsets[middle], offsets[middle + 1]):
+                direct = signed(slots[neighbors[at(onward)]]) - 1
+                detour = outward[at(link)] + outward[at(onward)]
+                if direct >= first and detour < outward[at(direct)] * (1 - TIE):
+                    exists[at(direct)] = False
 
 
 @compiled
