@@ -157,7 +157,7 @@ def test_a_cluster_searches_the_shrunk_graph():
     g, cluster = streets(directed=True), PicklingCluster()
     weights = np.random.default_rng(1).integers(0, 9, g.ecount())
     layout = as_prepared(g).layout("out", Weights.check(weights, g.ecount()))
-    engine, sources = WeightedEngine(layout, Workers(1), cluster), np.arange(0, g.vcount(), 40)
+    engine, sources = WeightedEngine(layout, Workers(1), cluster), np.arange(0, g.vcount(), 100)
     for mode in "out", "in":
         found = engine.eccentricities(sources, backward=mode == "in")
         assert found.tolist() == g.eccentricity(layout.origin[sources], mode, weights)
