@@ -178,7 +178,7 @@ def _checked(cutoff: Any) -> float | None:
         return None
     if not isinstance(cutoff, numbers.Real) or cutoff != cutoff:
         raise InputError(f"cutoff must be a number or None, not {cutoff!r}.")
-    return None if cutoff < 0 or cutoff >= math.inf else float(cutoff)
+    return None if cutoff < 0 or cutoff == math.inf else float(cutoff)
 
 
 def _closeness(

@@ -31,6 +31,8 @@ def mean_interval(
     below, above = _relative_margins(sample, n, mean)
     low, high = max(least, mean * (1 - below)), min(most, mean * (1 + above))
 
+    # A component that the sample cannot speak for may have all its pairs connected, and any mean
+    # up to that of a path of its size, or with direction, of a one-way ring.
     sizes, is_met = components.sizes.astype(np.float64), _spoken_for(components, sample.sources)
     missed = sizes[~is_met & (sizes > 1)]
     if not missed.size:
@@ -39,7 +41,6 @@ def mean_interval(
         met_pairs, most_hops = (sizes * (sizes - 1))[is_met].sum(), (missed + 1) / 3
     else:
         met_pairs, most_hops = sample.reached.mean() * sizes[is_met].sum(), missed / 2
-    # The others may have all their pairs, at any mean up to a path's, or a one-way ring's.
     missed_pairs = missed * (missed - 1)
     shares = missed_pairs / (met_pairs + missed_pairs.sum())
     heaviest = 1 if weights is None else weights.heaviest

@@ -74,8 +74,8 @@ class VertexValues(Measured):
             goal=request.settings.goal,
             values=values,
             totals={
-                key: None if math.isnan(x) or not found.known.all() else x
-                for key, x in (totals or {}).items()
+                key: _finite(total) if found.known.all() else None
+                for key, total in (totals or {}).items()
             },
             known=found.known,
             component=found.component,
@@ -112,7 +112,7 @@ class VertexValues(Measured):
         return not self.exact
 
     def contenders(self) -> Mask:
-        """The vertices among which the highest are named."""
+        """The vertices among which the highest are named, and that the histogram shows."""
         return self.known & ~np.isnan(self._own)
 
     def findings(self) -> dict[str, Any]:
@@ -143,7 +143,7 @@ class VertexValues(Measured):
             *self.answer_rows(),
             ("Method", f"the {self.engine} engine; {basis}"),
         ]
-        return Summary(rows, self.HIGHEST, f"Vertices by {self._name}", self._bins(BARS))
+        return Summary(rows, self.HIGHEST, self._title(), self._bins(BARS))
 
     def answer_rows(self) -> list[Row]:
         """The totals, and then the highest vertices."""
@@ -163,12 +163,12 @@ class VertexValues(Measured):
         """What `of_union` returns, if this is the union's result and `totals` are each graph's."""
         own = own_components(self.component, owner)
         numbers = {
-            "vertices": np.bincount(owner),
-            "edges": edge_counts,
-            "components": np.maximum.reduceat(own, first_vertices(owner)) + 1,
-            **{key: np.where(np.isnan(x), None, x) for key, x in totals.items()},
+            "vertices": np.bincount(owner).tolist(),
+            "edges": edge_counts.tolist(),
+            "components": (np.maximum.reduceat(own, first_vertices(owner)) + 1).tolist(),
+            **{key: list(map(_finite, each.tolist())) for key, each in totals.items()},
         }
-        common, rows = self.outline(), zip(*(x.tolist() for x in numbers.values()), strict=True)
+        common, rows = self.outline(), zip(*numbers.values(), strict=True)
         outlines = [common | dict(zip(numbers, row, strict=True)) for row in rows]
         return outlines, replace(self, component=own).to_arrow()
 
@@ -192,9 +192,9 @@ class VertexValues(Measured):
         whole = graph_text(self.outline())
         entitle(figure, f"{name}: {self._name}{figures}", f"{highest.lower()}: {named}", whole)
         if self._bins(BINS):
-            axes, shown = figure.subplots(), self._is_finite
+            axes, shown = figure.subplots(), self._is_charted
             draw_vertices(axes, self._own[shown], self.component[shown])
-            axes.set_title(f"Vertices by {self._name}")
+            axes.set_title(self._title())
             axes.set_xlabel(f"{self._name}, with distances in {unit}")
 
     @property
@@ -206,17 +206,27 @@ class VertexValues(Measured):
         return self.values[self._name]
 
     @cached_property
-    def _is_finite(self) -> Mask:
-        return self.known & np.isfinite(self._own)
+    def _is_charted(self) -> Mask:
+        return self.contenders() & np.isfinite(self._own)
+
+    def _title(self) -> str:
+        left_out = np.count_nonzero(self.known & ~np.isnan(self._own) & ~self.contenders())
+        return f"Vertices by {self._name}" + (
+            f", but for {left_out:,} left out" if left_out else ""
+        )
 
     def _bins(self, most: int) -> list[Bin]:
-        return histogram(self._own[self._is_finite], most)
+        return histogram(self._own[self._is_charted], most)
 
     def _highest(self) -> Indices:
         """The few contenders of highest value. Of those equal but for rounding, the first."""
         contenders = np.flatnonzero(self.contenders())
         values = rounded(self._own[contenders].astype(np.float64))
         return contenders[np.argsort(-values, kind="stable")[:SAMPLE_IDS]]
+
+
+def _finite(total: float) -> float | None:
+    return total if math.isfinite(total) else None
 
 
 def _column(key: str) -> Column:

@@ -46,6 +46,7 @@ def test_a_vertex_that_reaches_little_is_not_named_most_central(extdiam):
     summary = " ".join(extdiam("closeness edges.parquet").out.split())
     assert "Mean distance 1.9091 Most central 2 (0.66667), 1 (0.57143)," in summary
     assert "; in the largest component" in summary
+    assert "Vertices by closeness, but for 2 left out" in summary
     summary = " ".join(extdiam("closeness edges.parquet --mode out").out.split())
     assert "Most central 2 (0.66667), 1 (0.50000), 0 (0.40000); of the vertices that" in summary
 
