@@ -53,7 +53,9 @@ def _on_all_cores(folder: str, tasks: list[list[str]], target: Target) -> list[s
     """Numba holds the GIL and reads its target once, so each worker is a new process."""
     spawn, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
     failures: list[str] = []
-    with ProcessPoolExecutor(usable_cores(), spawn, _start_worker, (target,)) as pool:
+    with ProcessPoolExecutor(
+        min(usable_cores(), len(tasks)), spawn, _start_worker, (target,)
+    ) as pool:
         try:
             futures = [pool.submit(_compile_each, folder, task) for task in tasks]
             for done, future in enumerate(as_completed(futures), 1):
