@@ -14,7 +14,7 @@ import extdiam_igraph as xd
 from benchmarks import networks
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.measures.registry import measure
-from extdiam_igraph.methods.sums import nested
+from extdiam_igraph.methods.sums import nested, passes
 from extdiam_igraph.methods.sums.dissection import dissection_ranks
 from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime.threads import OutOfTime, Workers
@@ -95,19 +95,20 @@ def test_long_distances_neither_round_nor_overflow(weight, separated):
     assert separated == [n]
 
 
-def test_a_full_stack_is_emptied_and_what_never_fits_goes_to_the_batches(separated):
-    g, edges, rng = drawn(families.surface, 900, 2)
-    weights, new_workspace, emptied = rng.random(len(edges)), nested.new_workspace, []
-    for room in 2_000_000, 900_000, 30_000:
-        small = {f"{SUMS}.nested.new_workspace": lambda tree, _, n=room: new_workspace(tree, n)}
-        with (
-            biased(EAGER_SEPARATORS | small),
-            mock.patch.object(nested, "keep_only_top", wraps=nested.keep_only_top) as emptying,
-        ):
-            check(g, edges, weights=weights)
-        emptied.append(emptying.called)
-    assert emptied == [False, True, True]
-    assert separated[0] == separated[1] == g.vcount() - 2 > separated[2]
+@pytest.mark.parametrize("mode", ["all", "out"])
+def test_a_full_stack_halves_the_targets_and_what_never_fits_goes_to_the_batches(mode, separated):
+    g, edges, rng = drawn(families.surface, 900, 2, mode)
+    weights, new_workspace, portions = rng.random(len(edges)), passes.new_workspace, {}
+    for room in 4_000_000, 500_000, 20_000:
+
+        def small(hierarchy, targets, _, room=room):
+            portions.setdefault(room, set()).add(targets)
+            return new_workspace(hierarchy, targets, room)
+
+        with biased(EAGER_SEPARATORS | {f"{SUMS}.passes.new_workspace": small}):
+            check(g, edges, mode, weights, threads=3)
+    assert len(portions[4_000_000]) == 1 < len(portions[500_000])
+    assert separated[0] == separated[1] == np.count_nonzero(g.degree(mode=mode)) > separated[2]
 
 
 def test_a_graph_beyond_the_memory_budget_goes_to_the_batches(separated):
@@ -162,7 +163,7 @@ def test_progress_adds_up_and_comes_on_the_calling_thread(separated):
 def test_a_run_that_is_cut_short_leaves_no_thread_and_no_wrong_sum(ending):
     g = undirected(random_tree(40_000))
     truth, threads = np.array(xd.closeness(g)), threading.active_count()
-    pieces, waiting, sum_range = itertools.count(), threading.Event(), nested.sum_range
+    pieces, waiting, sum_range = itertools.count(), threading.Event(), passes.sum_range
 
     def slowly(*arguments):
         """After a few pieces, the threads get on only once they are told to stop."""
@@ -177,7 +178,7 @@ def test_a_run_that_is_cut_short_leaves_no_thread_and_no_wrong_sum(ending):
             raise ending
 
     with (
-        mock.patch.object(nested, "sum_range", slowly),
+        mock.patch.object(passes, "sum_range", slowly),
         mock.patch.object(Workers, "check_clock", check_clock),
     ):
         if ending is KeyboardInterrupt:

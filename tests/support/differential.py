@@ -28,7 +28,7 @@ from extdiam_igraph.methods import direct_edges
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.crossing import Crossing
 from extdiam_igraph.methods.paper import chordal, reduction
-from extdiam_igraph.methods.sums import acyclic, nested
+from extdiam_igraph.methods.sums import acyclic, passes
 from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.runtime.threads import OutOfTime
 from tests.support.families import FAMILIES, ONE_WAY, WEIGHTS, one_of, stack
@@ -82,7 +82,7 @@ _WEIGHTED_BIASES += [{"engines.costs.all_pairs": lambda n, symmetric: 0 if n < 5
 EAGER_SEPARATORS = {
     "methods.sums.separator_choice._SHARE_OF_BATCHES": 1e15,
     "methods.sums.dissection._SMALL_PIECE": 40,
-    "methods.sums.shares._PIECE": 30,
+    "methods.sums.passes._PIECE": 30,
 }
 #: The biases for sums of distances.
 _SUM_BIASES = [
@@ -267,7 +267,7 @@ def _crossing(crossing, part, _):
         yield f"separator, {'directed' if part.engine.directed else 'undirected'}"
 
 
-def _separating(hierarchy, _):
+def _separating(hierarchy, *_):
     yield
     yield f"sums by separators, {hierarchy.up.dtype}"
     yield f"sums by separators, {'undirected' if hierarchy.down is hierarchy.up else 'directed'}"
@@ -297,7 +297,7 @@ _OBSERVERS = [
     (Candidates, "drop_dominated", _pruning("stand-ins")),
     (TopologicalSweeper, "eccentricities", _calling("topological sweep")),
     (acyclic, "Sweeps", _calling("topological sums")),
-    (nested, "new_workspace", _separating),
+    (passes, "new_workspace", _separating),
     (FoldedSearcher, "distances", _calling("folded search")),
     (FoldedSearcher, "batches", _calling("folded batch")),
     (long_edges, "_without_longer", _calling("long edges")),

@@ -93,7 +93,7 @@ def _take_out_offsets(block: RowBlock, count: int, width: int, buckets: Ints) ->
         for line in lines:
             best = lesser(best, load_line(rows, line))
         offset = least(best)
-        if offset == np.inf:
+        if offset == np.inf or not counts[row]:
             counts[row] = hashes[row] = 0
             continue
         offsets[row] += offset * counts[row]

@@ -71,14 +71,14 @@ def _best_cut(graph: Adjacency, widest: int, check: Callable[[], None]) -> Mask 
     best = None
     from_ends = distances_from(graph, np.zeros(1, np.int32))
     for _ in range(_AXES):
-        from_start = distances_from(graph, from_ends.argmax(keepdims=True))
-        from_finish = distances_from(graph, from_start.argmax(keepdims=True))
+        from_start = distances_from(graph, np.array([from_ends.argmax()]))
+        from_finish = distances_from(graph, np.array([from_start.argmax()]))
         from_ends = np.minimum(from_start, from_finish)
         count = max(1, int(_END_SHARE * graph.n))
         order = np.argpartition(from_start - from_finish, [count, graph.n - count])
         in_cut = _least_cut(graph, order[:count], order[-count:], widest, check)
         if in_cut is not None:
-            best, widest = in_cut, np.count_nonzero(in_cut) - 1
+            best, widest = in_cut, int(in_cut.sum()) - 1
     return best
 
 

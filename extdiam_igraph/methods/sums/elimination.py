@@ -22,8 +22,8 @@ from extdiam_igraph.jit import compiled
 #: A round tries this share of the vertices, those of least degree. Fewer would give slightly
 #: smaller separators, for more rounds.
 _TRIED_SHARE = 0.1
-#: Up to this degree, eliminating a vertex adds no more edges than it removes.
-_SMALL_DEGREE = 3
+#: Up to this degree, eliminating a vertex adds few edges, and spoils no cut of a map.
+_SMALL_DEGREE = 5
 #: The core is reached once a round removes less than this share of the vertices.
 _LEAST_SHRINKING = 0.05
 

@@ -23,6 +23,7 @@ from extdiam_igraph.methods.sums.workspace import (
     BLOCK_ROWS,
     Cell,
     Sources,
+    Targets,
     Workspace,
     hub_count,
     padded,
@@ -36,6 +37,14 @@ class RowRun(NamedTuple):
     columns: int
     first: int
     end: int
+
+
+@compiled
+def row_run(cell: Cell, columns: int, first: int, end: int, targets: Targets) -> RowRun:
+    """Vertices after the last target need no rows. Those before the first may be its ancestors."""
+    if end <= targets.first or targets.end <= first:
+        return RowRun(cell, columns, first, first)
+    return RowRun(cell, columns, first, min(end, targets.end))
 
 
 @compiled
@@ -73,7 +82,8 @@ def next_block(hierarchy: Hierarchy, work: Workspace, run: RowRun, done: int) ->
 
     width, hub = padded(run.columns, into), cell.boundary + done - cell.classes
     if hub < hub_count(cell):
-        count = min(BLOCK_ROWS, hub_count(cell) - hub)
+        vertex = cell.first + hub - cell.boundary
+        count = min(BLOCK_ROWS, cell.rest - vertex)
         for line in range(0, count * width, line_size(into)):
             store_line(into, line, load_line(sources.rows, hub * width + line))
     else:
@@ -81,7 +91,8 @@ def next_block(hierarchy: Hierarchy, work: Workspace, run: RowRun, done: int) ->
         count = min(BLOCK_ROWS, run.end - vertex)
         _rows_of_vertices(hierarchy, vertex, vertex + count, sources, width, into)
     for row in range(count):
-        members.counts[row], members.offsets[row] = 1, 0
+        is_target = work.targets.first <= vertex + row < work.targets.end
+        members.counts[row], members.offsets[row] = 1 if is_target else 0, 0
     return count
 
 

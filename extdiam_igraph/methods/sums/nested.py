@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -14,10 +13,10 @@ from extdiam_igraph.graph.arrays import Floats, Ints, Lengths, Mask
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.sums.dissection import dissection_ranks
 from extdiam_igraph.methods.sums.elimination import Elimination, Lists
-from extdiam_igraph.methods.sums.recursion import Sums, sum_range
-from extdiam_igraph.methods.sums.shares import Shares
+from extdiam_igraph.methods.sums.passes import Passes
+from extdiam_igraph.methods.sums.recursion import Sums
 from extdiam_igraph.methods.sums.shortcuts import Hierarchy, hierarchy_of
-from extdiam_igraph.methods.sums.workspace import keep_only_top, new_workspace, scratch_bytes
+from extdiam_igraph.methods.sums.workspace import scratch_bytes
 from extdiam_igraph.runtime.memory import memory_available
 from extdiam_igraph.runtime.threads import OutOfTime, Workers
 
@@ -30,8 +29,8 @@ _WEIGHT_BITS = 37
 _ELIMINATION_SHARE = 0.5
 #: The most bytes for each vertex, which are taken while the tree is numbered.
 _BUILDING_VERTEX_BYTES = 56
-#: Those that stay: four numbers of the tree, a count and a sum.
-_KEPT_VERTEX_BYTES = 28
+#: Those that stay: four numbers of the tree, two counts and a sum.
+_KEPT_VERTEX_BYTES = 32
 #: The bytes that name the ends of a shortcut while its lengths are found.
 _SHORTCUT_BYTES = 8
 #: The memory formula is for this many threads. Any more get stacks of the same size.
@@ -90,12 +89,13 @@ class Separators:
             origin, hierarchy = self._hierarchy(scale)
         except _TooDear:
             return Tally.merged([])
-        sums = Sums(np.zeros(origin.size, np.int32), np.zeros(origin.size))
+        n = origin.size
+        sums = Sums(np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(n))
         try:
             self._add_up(hierarchy, sums, advance)
         except OutOfTime:
             self._workers.close()  # The kernels must have ended before their sums are read.
-        done = np.flatnonzero((sums.reached > 0) & wanted[origin])
+        done = np.flatnonzero((sums.targets == n) & wanted[origin])
         return Tally(origin[done], sums.reached[done] - 1, sums.distances[done], EMPTY)
 
     def _allow(self, scanned: int, held: int) -> None:
@@ -145,27 +145,8 @@ class Separators:
         if stack_bytes <= 0:
             return
         stacks.hold_for_threads(each)
-        shares = Shares(n, min(workers.threads, available // each))
-
-        def work_through(thread: int) -> None:
-            work = new_workspace(hierarchy, stack_bytes)
-            for first, end in shares.pieces(thread):
-                while (first := sum_range(hierarchy, work, first, end, sums, workers.stop)) < end:
-                    if workers.stop[0] or not keep_only_top(work):
-                        shares.give_up()
-                        return
-
-        def report() -> None:
-            if count := shares.newly_done():
-                advance(count)
-
-        def meanwhile() -> None:
-            workers.check_clock()
-            report()
-
-        jobs = [partial(work_through, thread) for thread in range(shares.threads)]
-        workers.run(jobs, math.inf, meanwhile=meanwhile)
-        report()
+        passes = Passes(hierarchy, sums, stack_bytes, workers, advance)
+        passes.run(min(workers.threads, available // each))
 
 
 def _without_direction(engine: Engine) -> Adjacency:
@@ -177,4 +158,5 @@ def _without_direction(engine: Engine) -> Adjacency:
 
 def _rounded(weights: Floats) -> Floats:
     fractions, exponents = np.frexp(weights)
-    return np.ldexp(np.rint(fractions * 2.0**_WEIGHT_BITS), exponents - _WEIGHT_BITS)
+    rounded: Floats = np.ldexp(np.rint(fractions * 2.0**_WEIGHT_BITS), exponents - _WEIGHT_BITS)
+    return rounded

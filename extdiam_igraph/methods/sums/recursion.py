@@ -25,7 +25,7 @@ from extdiam_igraph.engines.compiled.simd.vectors import at, signed
 from extdiam_igraph.graph.arrays import Floats, Indices, Ints
 from extdiam_igraph.jit import compiled
 from extdiam_igraph.methods.sums.classes import NO_CLASS, Classes, add_rows, merge_rows
-from extdiam_igraph.methods.sums.hub_rows import RowRun, load_sources, next_block, row_count
+from extdiam_igraph.methods.sums.hub_rows import load_sources, next_block, row_count, row_run
 from extdiam_igraph.methods.sums.shortcuts import Hierarchy
 from extdiam_igraph.methods.sums.workspace import (
     LEAF_VERTICES,
@@ -43,9 +43,10 @@ _BUCKETS_PER_ROW = 4
 
 
 class Sums(NamedTuple):
-    """For each vertex of the hierarchy: how many it reaches, itself too, and how far they are."""
+    """For each vertex of the hierarchy, what its targets so far add up to."""
 
-    #: 0 until the vertex is done.
+    targets: Ints
+    #: Those that it reaches, which includes itself, and the sum of their distances.
     reached: Ints
     distances: Floats
 
@@ -84,13 +85,13 @@ def _cell_at(cells: Indices, level: int) -> Cell:
 def _sum_separator(
     hierarchy: Hierarchy, work: Workspace, cell: Cell, sums: Sums, stop: Indices
 ) -> None:
-    """With the separator as the sources, add up the rows of all the vertices."""
+    """With the separator as the sources, add up the rows of all the targets."""
     size, totals = cell.rest - cell.first, work.totals
     for column in range(size):
         work.sources.hubs[column] = cell.boundary + column
         totals.counts[column] = totals.offsets[column] = 0
     load_sources(work.distances, cell, work.hub_depths[work.level[0]], work.sources, size)
-    rows, done = RowRun(cell, size, cell.rest, cell.end), np.int64(0)
+    rows, done = row_run(cell, size, cell.rest, cell.end, work.targets), signed(0)
     while done < row_count(rows):
         if stop[0]:
             return
@@ -98,8 +99,9 @@ def _sum_separator(
         add_rows(work.block, count, padded(size, work.distances), totals)
         done += count
     for column in range(size):
-        sums.distances[cell.first + column] = totals.offsets[column]
-        sums.reached[cell.first + column] = totals.counts[column]
+        sums.targets[cell.first + column] += work.targets.end - work.targets.first
+        sums.reached[cell.first + column] += totals.counts[column]
+        sums.distances[cell.first + column] += totals.offsets[column]
 
 
 @compiled
@@ -118,10 +120,10 @@ def _enter_half(
     if patterns > distances.size:
         return False
 
-    known = np.int64(0)
+    known = signed(0)
     if boundary:  # Otherwise the half is whole components, and reaches nothing outside.
         load_sources(distances, cell, work.hub_depths[level], work.sources, boundary)
-        rows, done = RowRun(cell, boundary, other_first, other_end), np.int64(0)
+        rows, done = row_run(cell, boundary, other_first, other_end, work.targets), signed(0)
         counts, offsets = work.classes
         classes = Classes(
             distances[patterns:],

@@ -44,8 +44,8 @@ def separators_if_cheaper(
 def _ease_of_batches(engine: Engine) -> float:
     """The share of their full price that is left if sources reach little, or in few hops."""
     labels = engine.strong_components() if engine.directed else engine.components().labels()
-    sizes = np.bincount(labels)
-    share = float(np.square(sizes / engine.n).sum())
+    sizes = np.bincount(labels[engine.degrees > 0])
+    share = float(np.square(sizes / sizes.sum()).sum())
     if engine.weighted:
         return share
     hub = int((engine.degrees * (labels == sizes.argmax())).argmax())

@@ -54,7 +54,7 @@ def hierarchy_of(
     )
     _enter_arcs(graph, weights, inverse(tree.origin), tree.upper.entries, hierarchy)
     up_to, down_from = np.full((2, tree.depths.max() + 1), np.inf, up.dtype)
-    firsts = hierarchy.offsets.searchsorted(np.arange(0, up.size, _SHORTCUTS_AT_ONCE, np.int32))
+    firsts = hierarchy.offsets.searchsorted(np.arange(0, up.size, _SHORTCUTS_AT_ONCE))
     end = tree.ends.size
     for first in reversed(firsts.tolist()):
         check()

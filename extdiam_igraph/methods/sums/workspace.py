@@ -1,6 +1,5 @@
 """What one thread keeps while it goes through the cells."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -71,9 +70,17 @@ class RowBlock(NamedTuple):
     hashes: Indices
 
 
+class Targets(NamedTuple):
+    """Only the distances to the vertices `first .. end - 1` are added up."""
+
+    first: int
+    end: int
+
+
 class Workspace(NamedTuple):
     """A stack of the cells from the whole graph down to the present one, and scratch."""
 
+    targets: Targets
     #: One number: the level of the present cell.
     level: Indices
     #: For each level, the fields of a `Cell`, and the depths of its hubs.
@@ -111,7 +118,7 @@ def scratch_bytes(height: int, number_bytes: int) -> int:
     return 4 * (_MOST_BUCKETS + _LEVELS * hubs) + (2 * hubs + BLOCK_ROWS) * hubs * number_bytes
 
 
-def new_workspace(hierarchy: Hierarchy, stack_bytes: int) -> Workspace:
+def new_workspace(hierarchy: Hierarchy, targets: Targets, stack_bytes: int) -> Workspace:
     """Most of it is never written to, and then takes no memory."""
     n, kind = hierarchy.ends.size, hierarchy.up.dtype
     hubs = _most_hubs(int(hierarchy.depths.max()) + 1)
@@ -119,6 +126,7 @@ def new_workspace(hierarchy: Hierarchy, stack_bytes: int) -> Workspace:
     cells = np.zeros((_LEVELS, len(Cell._fields)), np.int64)
     cells[0, [Cell._fields.index("middle"), Cell._fields.index("end")]] = n  # One half has it all.
     return Workspace(
+        targets=targets,
         level=np.zeros(1, np.int64),
         cells=cells,
         hub_depths=np.zeros((_LEVELS, hubs), np.int32),
@@ -137,25 +145,6 @@ def new_workspace(hierarchy: Hierarchy, stack_bytes: int) -> Workspace:
         is_needed=np.zeros(hubs, np.bool_),
         hub_at_depth=np.zeros(hubs, np.int32),
     )
-
-
-def keep_only_top(work: Workspace) -> bool:
-    """Make room by forgetting the cells around the present one. False if there are none.
-
-    They are worked out again, from the whole graph down, when their turn comes.
-    """
-    level = work.level[0]
-    if level <= 1:
-        return False
-    cell = Cell(*work.cells[level].tolist())
-    line = LINE_BYTES // work.distances.itemsize
-    end = cell.patterns + cell.classes * math.ceil(cell.boundary / line) * line
-    work.distances[: end - cell.table] = work.distances[cell.table : end]
-    for column in work.classes:
-        column[: cell.classes] = column[cell.first_class : cell.first_class + cell.classes]
-    work.cells[1] = cell._replace(table=0, patterns=cell.patterns - cell.table, first_class=0)
-    work.hub_depths[1], work.level[0] = work.hub_depths[level], 1
-    return True
 
 
 def _most_hubs(height: int) -> int:
