@@ -81,6 +81,8 @@ def test_a_rehearsal_that_is_merely_slow_does_not_end_the_job(db, job, monkeypat
 
     def slow_rehearsal(connection, query, parameters, **settings):
         slow = ENDLESS if "LIMIT 1" in query else ""
+        if slow:
+            settings["timeout"] = 0.05
         return write(connection, slow + query, parameters, **settings)
 
     monkeypatch.setattr(Connection, "write", slow_rehearsal)
@@ -119,14 +121,14 @@ def test_a_write_gives_up_on_a_lock(db, connect, monkeypatch):
     db.add_path(5)
     db.run("SHOW TRANSACTIONS YIELD *")
     order = [row[0] for row in db.run("MATCH (n) RETURN n.uid ORDER BY id(n)")]
-    monkeypatch.setattr(locks, "ATTEMPT_SECONDS", 1)
-    monkeypatch.setattr(locks, "PATIENCE_SECONDS", 1.5)
+    monkeypatch.setattr(locks, "ATTEMPT_SECONDS", 3)
+    monkeypatch.setattr(locks, "PATIENCE_SECONDS", 4)
     with connect(batch_size=2) as source, locked(db, order[4]) as (_, lock):
         result = solved(source)
-        with pytest.raises(ConnectorError, match=f"after 1.5 s of waiting for {lock}") as caught:
+        with pytest.raises(ConnectorError, match=f"after 4 s of waiting for {lock}") as caught:
             source.write(result, "e")
     (note,) = connect.notes
-    assert "gives up after 1.5 s" in note
+    assert "gives up after 4 s" in note
     assert "4 of 5 nodes committed" in str(caught.value)
     assert "again completes it" in str(caught.value)
     assert set(db.values("e")) == set(order[:4])

@@ -68,19 +68,19 @@ def test_the_key_is_checked_again_as_each_value_is_set(db, connect):
 )
 def test_a_node_made_during_the_write_gets_no_value(db, job, options):
     expected = db.add_path(6)
-    last = [row[0] for row in db.run("MATCH (n) RETURN n.uid ORDER BY id(n) DESC LIMIT 3")]
 
-    def replace_the_last_nodes():
-        if not (len(db.values("e")) == 1 and last[0] in expected):
+    def replace_three_nodes():
+        if len(expected) < 6 or not (written := db.values("e")):
             return
-        db.run("MATCH (n) WHERE n.uid IN $last DETACH DELETE n", last=last)
-        for uid in last:
+        gone = [uid for uid in expected if uid not in written][:3]
+        db.run("MATCH (n) WHERE n.uid IN $gone DETACH DELETE n", gone=gone)
+        for uid in gone:
             del expected[uid]
         for _ in range(6):  # The server frees ids about once a second.
             time.sleep(0.5)
             db.run("UNWIND range(1, 5000) AS i CREATE (:Invoice:Person {uid: -i})")
 
-    with listening(Steps(replace_the_last_nodes)):
+    with listening(Steps(replace_three_nodes)):
         (warning,) = job(batch_size=1, **options)
     assert "Only 3 of the 6" in warning
     assert db.run("MATCH (n:Invoice) RETURN count(n.e)") == [[0]]

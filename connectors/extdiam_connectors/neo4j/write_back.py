@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 #: Enough to repay a commit. Other writers wait for the nodes of a batch.
 NODES_PER_BATCH = 10_000
-#: A refusal comes at once, so the trial write is not waited for any longer.
-REHEARSAL_SECONDS = 1.0
+#: Long enough for a busy server to refuse the trial write. A lock holds it up for this long.
+REHEARSAL_SECONDS = 5.0
 
 
 @dataclass
@@ -64,6 +64,7 @@ def rehearse_write(connection: Connection, selection: Selection, name: str) -> N
     query = f"{selection.nodes} WITH n LIMIT 1 {change} RETURN count(n)"
     # A slow server has refused nothing. Nor has a lock on this node, which may get no value.
     with suppress(TimedOutError):
+        connection.explain(query)  # Planning can take a server that has just started seconds.
         connection.write(query, {}, timeout=REHEARSAL_SECONDS, may_commit=lambda: False)
 
 
