@@ -22,6 +22,7 @@ ROWS = "MATCH (a:Person) OPTIONAL MATCH (a)-[r]->(b) RETURN r.cost AS cost, "
     [
         ("a AS source, b AS target", None),
         ("a AS source, b AS target", "uid"),
+        ("id(a) AS source, id(b) AS target", None),
         ("a.uid AS source, b.uid AS target", "uid"),
         ("b.uid AS target, [a, 1][0] AS source", "uid"),
     ],
@@ -34,6 +35,7 @@ def test_every_way_of_reading(db, job, monkeypatch, queries, way, ends, key):
     monkeypatch.setattr(paging, "ROWS_PER_PIECE", 1 if key else 7)
     monkeypatch.setattr(user_query, "SLOW_STREAM", 1)
     if way == "element ids":
+        ends = ends.replace("id(", "elementId(")
         monkeypatch.setattr(connection, "PREFERRED_IDENTITY", "removedFunction")
     if way == "no memory":
         sliced = wrapping.each_slice

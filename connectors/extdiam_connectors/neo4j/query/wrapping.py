@@ -63,7 +63,8 @@ class Wrapping:
         """The rows one by one, without the nodes' other properties or the other columns."""
         ends = []
         for end in ("source", "target"):
-            x = f"{{x: {end}}}.x"
+            # Hide the type, so that this compiles for values too. New servers see through a map.
+            x = f"{{x: coalesce({end}, [])}}.x"
             key = f", {NODE_KEY}: {x}.{quote(self.key)}" if self.key else ""
             node = f"{{{NODE_ID}: elementId({x}){key}}}"
             ends.append(f"CASE WHEN {end} IS :: NODE NOT NULL THEN {node} ELSE {end} END")
