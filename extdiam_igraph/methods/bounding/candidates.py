@@ -216,7 +216,7 @@ class Candidates:
         self.spent += 2 * costs.PASS_CALLS
         if search_seconds:
             self._search_pairs(uncovered, int(search_seconds / costs.BALL_ARC))
-        still = uncovered.any(axis=1)
+        still = np.asarray(uncovered.any(axis=1))
         self._keep(still, still)
 
     def _search_pairs(self, uncovered: Mask, budget: int) -> None:

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 #: Both prices are rough, so separators must promise to take at most this share of the batches'.
 _SHARE_OF_BATCHES = 0.5
+#: Shrinking removes at most this many arcs with each vertex, so a dense graph keeps a dear core.
+_MOST_ARCS_SHRUNK = 10
 
 
 def separators_if_cheaper(
@@ -28,7 +30,8 @@ def separators_if_cheaper(
     """A plan for all vertices, if it beats batches from so many `sources`."""
     if engine.name != "compiled":
         return None
-    least = costs.separators(engine.n, 0, engine.weighted)
+    core_arcs = max(0, engine.arcs - _MOST_ARCS_SHRUNK * engine.n)
+    least = costs.separators(engine.n, core_arcs, engine.weighted)
     allowed = _SHARE_OF_BATCHES * costs.BATCHED_SHARE * sources * engine.full_search_seconds
     if allowed <= least:
         return None
