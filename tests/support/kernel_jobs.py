@@ -100,6 +100,10 @@ def large_jobs(path):
         save(path, edges)
         extdiam(path, "eccentricity")
     every_way(path, classes.cycle_power(1500)[1], ["eccentricity --method exhaustive", *summing])
+    # On a long cycle batches do not pay. Weights like these leave many edges on no shortest path.
+    xd.eccentricity(classes.cycle_power(8000)[1], mode="all", method="exhaustive")
+    edges = hard_graphs.skewed(6000, 60_000, 1)[1]
+    xd.analyze(edges, weights=1 / np.random.default_rng(0).integers(1, 50, len(edges)))
 
     # Sparse ids and text are hashed. A large small world is swept, and its searches are shared.
     edges = networks.social(100_000, 400_000)[1].astype(np.int64)
