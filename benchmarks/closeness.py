@@ -29,6 +29,7 @@ from benchmarks.harness import (
 
 #: How long a contestant runs before the rest is projected, and the vertices that SciPy checks.
 _PART_SECONDS, _DRAWN = 3, 8
+_WARM_UP_SECONDS = 1
 _CAP = 900
 
 
@@ -96,17 +97,25 @@ class _Enough(Exception):
 
 
 def released_mean(case):
-    """Its count reports its pace to whoever asks, which the public function does not."""
+    """Its count reports its progress to whoever asks, which the public function does not."""
     import extdiam_igraph as xd
 
+    warmed_up = []
+
     def stop_if_long(now):
-        if now.seconds > _PART_SECONDS and (now.seconds_left or 0) > _PART_SECONDS:
-            raise _Enough(now.seconds_left)
+        # The first sources may lie on islands, so the pace is taken from later ones.
+        if not warmed_up and now.seconds > _WARM_UP_SECONDS:
+            warmed_up.append(now)
+        if warmed_up and (seconds := now.seconds - warmed_up[0].seconds) > _PART_SECONDS:
+            left = seconds / (now.done - warmed_up[0].done) * (now.total - now.done)
+            if left > _PART_SECONDS:
+                raise _Enough(left)
 
     mean, home = ours(case, "average_path_length"), sys.modules[xd.average_path_length.__module__]
     home.surveying = partial(home.surveying, report=stop_if_long)
 
     def job():
+        warmed_up.clear()
         started = time.perf_counter()
         try:
             return mean()

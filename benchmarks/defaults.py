@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import time
+import venv
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -85,6 +86,15 @@ def _command_job(name: str) -> Job:
     return Job(setup, lambda summary: re.search(rf"^Diameter +{known:,}\b", summary, re.M))
 
 
+def _lean_python() -> Path:
+    """An environment with only the peer. Beside pandas and Matplotlib, it imports far slower."""
+    folder = ROOT / "build" / "peer"
+    if not folder.is_dir():
+        venv.create(folder, with_pip=True)
+        _output(folder / "bin" / "python", "-m", "pip", "install", "networkit", "pyarrow")
+    return folder / "bin" / "python"
+
+
 def commands() -> None:
     columns = ["graph", "`extdiam diameter`", "pyarrow and NetworKit script", "ratio"]
     print_header("The whole command", columns)
@@ -92,7 +102,7 @@ def commands() -> None:
     ratios = []
     for name in REAL:
         ours = measure_checked(name, _command_job(name), cap=120).seconds
-        script = sys.executable, "-c", _NETWORKIT_SCRIPT, harness.REAL_GRAPHS / f"{name}.parquet"
+        script = _lean_python(), "-c", _NETWORKIT_SCRIPT, harness.REAL_GRAPHS / f"{name}.parquet"
         theirs, answer = min(_output(*script) for _ in range(2))
         require(int(answer) == harness.real_graph(name)[2]["hops_all"].max(), name)
         ratios.append(theirs / ours)
