@@ -125,7 +125,10 @@ class UserQuery:
             "the server lacks the memory to gather them. Nodes take less of it than text, and "
             f"{option('labels')} and {option('relationship_types')} take next to none."
         )
-        return stream(self._wrapping.rows(), list(range(len(names))))
+        may_be_nodes = [
+            end for end in ENDS if connection.compiles(self._wrapping.type_check(end), parameters)
+        ]
+        return stream(self._wrapping.rows(may_be_nodes), list(range(len(names))))
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:

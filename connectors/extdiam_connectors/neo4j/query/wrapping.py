@@ -1,6 +1,7 @@
 """Queries around the user's own, which make the server send less. They must pass EXPLAIN first."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from extdiam_connectors.neo4j.cypher import SLICE, collected, each_slice, quote, value_or_gap
@@ -59,15 +60,18 @@ class Wrapping:
             f"[{', '.join(f'[n IN nodes[2 * low..2 * high] | {fact}]' for fact in facts)}]"
         )
 
-    def rows(self) -> str:
+    def type_check(self, end: str) -> str:
+        """A query that does not compile if the column `end` cannot hold a node."""
+        return f"{self._call()} RETURN labels({end})"
+
+    def rows(self, may_be_nodes: Collection[str]) -> str:
         """The rows one by one, without the nodes' other properties or the other columns."""
-        ends = []
-        for end in ("source", "target"):
-            # Hide the type, so that this compiles for values too. New servers see through a map.
-            x = f"{{x: coalesce({end}, [])}}.x"
-            key = f", {NODE_KEY}: {x}.{quote(self.key)}" if self.key else ""
-            node = f"{{{NODE_ID}: elementId({x}){key}}}"
-            ends.append(f"CASE WHEN {end} IS :: NODE NOT NULL THEN {node} ELSE {end} END")
+        ends = ["source", "target"]
+        for at, end in enumerate(ends):
+            if end in may_be_nodes:
+                key = f", {NODE_KEY}: {end}.{quote(self.key)}" if self.key else ""
+                node = f"{{{NODE_ID}: elementId({end}){key}}}"
+                ends[at] = f"CASE WHEN {end} IS :: NODE NOT NULL THEN {node} ELSE {end} END"
         weight = [f"{quote(self.weight)} AS extdiam_weight"] if self.weight else []
         return f"{self._call()} RETURN {', '.join([*ends, *weight])}"
 
