@@ -1,9 +1,12 @@
 """What the pictures share: colours, bars and the wording of axes."""
 
+import io
 import textwrap
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 
 import numpy as np
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation
@@ -18,8 +21,7 @@ BINS = 60
 WIDE_RANGE = 50
 #: The characters that fit a line of the title.
 _HEADLINE_WIDTH, _DETAIL_WIDTH = 110, 145
-#: Matplotlib's settings to draw under.
-STYLE = {
+_STYLE = {
     "text.parse_math": False,
     "svg.fonttype": "none",
     "axes.spines.top": False,
@@ -28,6 +30,21 @@ STYLE = {
     "axes.titlesize": 11,
     "legend.frameon": False,
 }
+
+
+class Picture(Figure):
+    """A figure that a notebook shows once, whether or not pyplot has been set up."""
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        with own_style():
+            self.savefig(png, format="png")
+        return png.getvalue()
+
+
+def own_style() -> AbstractContextManager[None]:
+    """The default style comes first, since a user's own could send the title through TeX."""
+    return style.context(["default", _STYLE])
 
 
 def entitle(figure: Figure, headline: str, *details: str) -> None:
@@ -40,28 +57,37 @@ def entitle(figure: Figure, headline: str, *details: str) -> None:
     figure.add_artist(below)
 
 
-def draw_bars(axes: Axes, bins: Sequence[Bin], colour: str, name: str | None = None) -> None:
+def draw_bars(
+    axes: Axes, bins: Sequence[Bin], colour: str, name: str | None = None, *, side: int = 0
+) -> None:
+    """With a `side` of -1 or 1, each bar takes only the left or the right half of its place."""
     width = bins[0].stop - bins[0].start
     is_whole = isinstance(width, int)
     # A bin of one whole number is centred on it.
     shift = (width - is_whole) / 2
     middles, sizes = [each.start + shift for each in bins], [float(each.size) for each in bins]
-    axes.bar(middles, sizes, 0.9 * width, color=colour, label=name)
+    if side:
+        axes.bar(middles, sizes, side * 0.45 * width, align="edge", color=colour, label=name)
+    else:
+        axes.bar(middles, sizes, 0.9 * width, color=colour, label=name)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, min_n_ticks=1))
     axes.xaxis.set_major_formatter(FuncFormatter(tick))
 
 
 def draw_vertices(axes: Axes, values: Lengths, component: Ints) -> None:
     """A histogram of a value for each vertex, with the largest component set apart."""
-    bins = histogram(values, BINS)
-    counts = [each.size for each in bins]
     if component.any():
-        main = histogram(values, BINS, (component == 0).astype(np.int64))
-        draw_bars(axes, bins, GREY, "islands")
-        draw_bars(axes, main, BLUE, "largest")
+        largest = histogram(values, BINS, (component == 0).astype(np.int64))
+        islands = histogram(values, BINS, (component != 0).astype(np.int64))
+        # Side by side, since on a log axis the upper bar of a stack would look far too small.
+        draw_bars(axes, largest, BLUE, "largest", side=-1)
+        draw_bars(axes, islands, GREY, "islands", side=1)
         legend_above(axes)
+        bins = largest + islands
     else:
+        bins = histogram(values, BINS)
         draw_bars(axes, bins, BLUE)
+    counts = [each.size for each in bins]
     if max(counts) > WIDE_RANGE * min(filter(None, counts)):
         axes.set_yscale("log")
         axes.set_ylim(bottom=0.7)  # Below 1, so that a single vertex shows.

@@ -17,6 +17,7 @@ from extdiam_igraph.runtime.progress import Listener
 from extdiam_igraph.runtime.progress_bar import listener_for
 
 if TYPE_CHECKING:
+    import pandas as pd
     import pyarrow as pa
     from matplotlib.figure import Figure
     from typing_extensions import Self
@@ -130,6 +131,10 @@ class Measured(ABC):
     def to_arrow(self) -> pa.Table:
         """The result's own rows."""
 
+    def to_pandas(self) -> pd.DataFrame:
+        """The rows of `to_arrow`, as a data frame. It needs pandas."""
+        return self.to_arrow().to_pandas()
+
     def table(self, name: str) -> pa.Table:
         """The table that the option of this name writes. Vertices are in a column `id`."""
         return self.to_arrow()
@@ -137,6 +142,18 @@ class Measured(ABC):
     def node_properties(self) -> pa.Table:
         """`id`, `component`, and the `PROPERTIES` to set. Those left out are to be removed."""
         return self.to_arrow().select(["id", "component", *self.PROPERTIES])
+
+    def plot(self, name: str = "Graph", unit: str | None = None) -> Figure:
+        """A picture that a notebook shows, and that `savefig` saves. It needs Matplotlib.
+
+        `name` starts its title. `unit` is what distances are measured in, such as "km".
+        """
+        from extdiam_igraph.measures.drawing import Picture, own_style
+
+        with own_style():
+            figure = Picture(figsize=(11, 5.2), layout="constrained")
+            self.draw(figure, name, unit or ("sum of weights" if self.weighted else "hops"))
+        return figure
 
     @abstractmethod
     def draw(self, figure: Figure, name: str, unit: str) -> None:

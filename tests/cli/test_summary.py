@@ -68,7 +68,7 @@ def test_ids_and_names_stay_text(extdiam):
     texts = " ".join(ElementTree.parse("plot.svg").getroot().itertext())
     assert r"$\b$ <&\x01.parquet" in texts
     assert r"sum of $\frac{\x07$" in texts
-    assert "How the bounds closed" in texts
+    assert "Eccentricities" in texts
 
 
 def test_binary_ids_are_hexadecimal(extdiam):

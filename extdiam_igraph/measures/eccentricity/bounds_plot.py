@@ -26,15 +26,23 @@ def draw_bounds(
     exact: bool,
     unit: str,
 ) -> None:
+    """Without a `history`, the eccentricities fill the figure."""
+    if not history:
+        _draw_spread(figure.subplots(), lower, component, exact=exact, unit=unit)
+        return
     axes = figure.subplot_mosaic([["spread", "diameter"], ["spread", "open"]])
     axes["open"].sharex(axes["diameter"])
-    draw_vertices(axes["spread"], lower, component)
-    axes["spread"].set_title("Eccentricities" if exact else "Lower bounds on eccentricities")
-    axes["spread"].set_xlabel(unit)
+    _draw_spread(axes["spread"], lower, component, exact=exact, unit=unit)
     # The lines start at the moment when nothing was known. Its upper bound is off the chart.
     unknown = Progress(0, 0, lower.size, 0, max(1, 3 * history[0].diameter_upper))
     _draw_diameter_bounds(axes["diameter"], [unknown, *history], is_whole=lower.dtype.kind != "f")
     _draw_open_vertices(axes["open"], [unknown, *history])
+
+
+def _draw_spread(axes: Axes, lower: Lengths, component: Ints, *, exact: bool, unit: str) -> None:
+    draw_vertices(axes, lower, component)
+    axes.set_title("Eccentricities" if exact else "Lower bounds on eccentricities")
+    axes.set_xlabel(unit)
 
 
 def _draw_diameter_bounds(axes: Axes, history: list[Progress], *, is_whole: bool) -> None:

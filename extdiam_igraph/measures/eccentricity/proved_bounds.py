@@ -58,6 +58,11 @@ class ProvedBounds:
         return self._widened(self._upper)
 
     @cached_property
+    def eccentricity(self) -> Lengths | None:
+        """Each vertex's eccentricity, or None unless all are proved: see `lower` and `upper`."""
+        return self.lower if np.array_equal(self._lower, self._upper) else None
+
+    @cached_property
     def component(self) -> Ints:
         """The weak component of each vertex. They are numbered by falling size."""
         return in_original_order(self._components.labels(), self._origin)

@@ -188,7 +188,10 @@ class Result(ProvedBounds, Measured):
             figure.suptitle(f"{name}: no vertices")
             return
         entitle(figure, *description.title_lines(self.details(), name))
-        draw_bounds(figure, self.lower, self.component, self.history, exact=self.exact, unit=unit)
+        # A search from every vertex closes no bounds worth watching.
+        history = [] if self.method == "exhaustive" else self.history
+        exact = self.eccentricity is not None
+        draw_bounds(figure, self.lower, self.component, history, exact=exact, unit=unit)
 
     @classmethod
     def can_unite(cls, settings: Settings, tables: Collection[str]) -> bool:
