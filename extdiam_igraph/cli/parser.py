@@ -2,11 +2,13 @@
 
 import argparse
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import Field, fields
 from typing import Any, NamedTuple, NoReturn
 
 from extdiam_igraph import InputError, __version__
+from extdiam_igraph.cli import guidance
 from extdiam_igraph.cli.options import FLAGS, NEO4J, TABLES, Options, commands, commands_taking
 
 
@@ -69,7 +71,8 @@ def parse(arguments: Sequence[str] | None) -> Options | CompileOptions:
     parser = _Parser(
         prog="extdiam",
         description="The exact diameter, radius and eccentricities of large graphs.",
-        epilog="'extdiam COMMAND --help' lists a command's options.",
+        epilog=guidance.OVERVIEW,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"extdiam {__version__}")
@@ -81,14 +84,20 @@ def parse(arguments: Sequence[str] | None) -> Options | CompileOptions:
             usage="%(prog)s SOURCE [options]",
             help=purpose,
             description=purpose,
+            epilog=guidance.examples(name),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
         _add_arguments(command, name)
     _add_compile(subparsers)
-    known, unknown = parser.parse_known_args(arguments)
+    words = sys.argv[1:] if arguments is None else arguments
+    is_misnamed = words and words[0].isalpha() and words[0] not in subparsers.choices
+    if is_misnamed and (advice := guidance.advice(words[0], subparsers.choices)):
+        parser.error(f"there is no command {words[0]}. {advice}")
+    known, unknown = parser.parse_known_args(words)
     # What follows an unknown flag is not repeated, since it could be a password.
     if flags := [word.partition("=")[0] for word in unknown if word.startswith("-")]:
-        subparsers.choices[known.command].error(f"there is no option {flags[0]}")
+        subparsers.choices[known.command].error(_no_such_flag(flags[0], known.command))
     if known.command == "compile":
         if unknown:
             subparsers.choices["compile"].error("this command takes no SOURCE")
@@ -98,6 +107,12 @@ def parse(arguments: Sequence[str] | None) -> Options | CompileOptions:
             "Give one SOURCE. For several files, name their folder or a glob in quotes."
         )
     return Options(**vars(known))
+
+
+def _no_such_flag(flag: str, command: str) -> str:
+    own = [each.names[0] for name, each in FLAGS.items() if command in commands_taking(name)]
+    advice = guidance.advice(flag, own) if own else None
+    return f"there is no option {flag}" + (f". {advice}" if advice else "")
 
 
 def _add_compile(subparsers: Any) -> None:

@@ -1,5 +1,6 @@
 """What each command answers and writes."""
 
+import re
 from dataclasses import fields
 from pathlib import Path
 
@@ -11,7 +12,9 @@ import pytest
 import extdiam_igraph as xd
 from extdiam_connectors.edges import TableOptions
 from extdiam_connectors.neo4j import Neo4jOptions
-from extdiam_igraph.cli.options import FLAGS
+from extdiam_igraph.cli.checks import check
+from extdiam_igraph.cli.options import FLAGS, commands
+from extdiam_igraph.cli.parser import parse
 from extdiam_igraph.engines.choice import SMALL_GRAPH
 from extdiam_igraph.graph.build import streaming
 from extdiam_igraph.jit import loading
@@ -131,6 +134,14 @@ def test_version_and_help(extdiam):
     assert extdiam("--version") == (0, f"extdiam {xd.__version__}\n", "")
     assert "--plot" in extdiam("eccentricity --help").out
     assert "--plot" not in extdiam("diameter --help").out
+
+
+@pytest.mark.parametrize("command", ["", *commands()])
+def test_the_examples_in_the_help_are_valid(extdiam, command):
+    examples = re.findall(r"^  extdiam (.+)$", extdiam(f"{command} --help").out, re.M)
+    assert len(examples) >= 3
+    for example in examples:
+        check(parse(example.split()))
 
 
 def test_inspect_describes_the_structure(extdiam):
