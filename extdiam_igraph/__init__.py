@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from extdiam_igraph.measures.eccentricity.result import Result
     from extdiam_igraph.runtime.progress import Progress, SourceProgress
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Distribution",
     "InputError",
