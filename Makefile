@@ -7,11 +7,11 @@ GRAPH ?= build/demo.parquet
 CHECKED := tests/paper/test_methods.py tests/tables/test_formats.py $(patsubst %,tests/core/test_%.py, \
 	against_brute_force differential distances layout nearby numbering topological weighted)
 
-.PHONY: demo lint check test variants bounds-check differential platforms neo4j bench
+.PHONY: demo lint check test variants bounds-check differential platforms container neo4j bench
 
-demo: $(VENV)/has-core $(filter build/demo.parquet,$(GRAPH))
+demo: $(VENV)/has-plot $(filter build/demo.parquet,$(GRAPH))
 	@mkdir -p build
-	$(BIN)/extdiam eccentricity "$(GRAPH)" -o build/eccentricity.parquet
+	$(BIN)/extdiam eccentricity "$(GRAPH)" -o build/eccentricity.parquet --plot build/eccentricity.png
 
 lint: $(VENV)/has-test
 	$(BIN)/ruff check .
@@ -39,22 +39,21 @@ differential: $(VENV)/has-test
 platforms: $(VENV)/has-test
 	$(BIN)/python -m tests.platforms $(PLATFORMS)
 
+container: $(VENV)/has-test
+	$(BIN)/python -m tests.platforms.container
+
 neo4j: $(VENV)/has-test
 	$(BIN)/python -m tests.support.neo4j_server
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.peers
 
-build/demo.parquet: | $(VENV)/has-core
+build/demo.parquet: | $(VENV)/has-plot
 	@mkdir -p build
 	$(BIN)/python -m benchmarks.networks $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/has-core: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
-	@touch $@
 
 $(VENV)/has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$*]"
