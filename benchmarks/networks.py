@@ -48,5 +48,10 @@ def write_parquet(graph: Graph, path: str) -> None:
             writer.write_table(pa.table(list(block.T.astype(np.int64)), schema=schema))
 
 
+def write_demo(path: str) -> None:
+    """The network of `make demo`, whose summary the README shows."""
+    write_parquet(social(200_000, 1_000_000), path)
+
+
 if __name__ == "__main__":
-    write_parquet(social(200_000, 1_000_000), sys.argv[1])
+    write_demo(sys.argv[1])

@@ -1,21 +1,17 @@
-"""The manual's snippets, the docstrings' examples and the igraph example all run."""
+"""The manual's walk-throughs and snippets, the docstrings' examples and the scripts all run."""
 
 import doctest
 import importlib
 import re
 import runpy
-import shlex
-import subprocess
-import sys
-from pathlib import Path
 
 import igraph
 import pytest
 
 from benchmarks import networks
+from tests.support.pages import ROOT, WALKTHROUGHS, follow
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 #: The modules whose docstrings have examples that need no cluster.
 WITH_EXAMPLES = [
     ".".join(path.relative_to(folder.parent).with_suffix("").parts)
@@ -32,7 +28,6 @@ def snippets(page, language):
 @pytest.mark.parametrize(
     "name",
     [
-        "README.md",
         "docs/igraph.md",
         "docs/paper.md",
         "docs/python-graphs.md",
@@ -46,18 +41,17 @@ def test_python_snippets(name):
     exec("\n".join(blocks), {})
 
 
-def test_the_readmes_commands_on_a_file(tmp_path):
-    networks.write_parquet(networks.social(2000, 6000), str(tmp_path / "edges.parquet"))
-    (block,) = snippets(ROOT / "README.md", "sh")
-    for line in block.splitlines():
-        if "neo4j://" not in line:  # That one is run by tests/neo4j, on a server of its own.
-            command = [sys.executable, "-m", "extdiam_igraph.cli", *shlex.split(line)[1:]]
-            subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    assert {path.name for path in tmp_path.iterdir()} == {
-        "edges.parquet",
-        "nodes.parquet",
-        "nodes.png",
-    }
+@pytest.mark.slow
+def test_the_readme_shows_what_is_printed(tmp_path):
+    (tmp_path / "build").mkdir()
+    networks.write_demo(str(tmp_path / "build" / "demo.parquet"))
+    assert follow(ROOT / "README.md", tmp_path) == 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "outputs"), [("igraph-script.md", 4), ("parquet-batch.md", 3)])
+def test_a_walkthrough_shows_what_is_printed(name, outputs, tmp_path):
+    assert follow(WALKTHROUGHS / name, tmp_path) == outputs
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)

@@ -2,11 +2,9 @@
 
 import json
 import re
-import shlex
 import socket
 import time
 from contextlib import suppress
-from pathlib import Path
 
 import igraph
 import pyarrow.parquet as pq
@@ -15,10 +13,10 @@ from neo4j.exceptions import DriverError
 
 from extdiam_connectors.neo4j.write_back import NODES_PER_BATCH
 from tests.neo4j.database import ENDLESS
+from tests.support.pages import ROOT, WALKTHROUGHS, follow
 
 pytestmark = pytest.mark.xdist_group("neo4j")
 
-ROOT = Path(__file__).parents[2]
 JOB = ["--label", "Person", "--relationship-type", "KNOWS", "--write-property", "eccentricity"]
 
 
@@ -63,12 +61,12 @@ def test_enron_ends_equal_to_its_answers_and_nothing_else_changes(shared, db, ex
     assert len(centre) == list(answers.values()).count(7)
 
 
-def test_the_readmes_command(db, extdiam):
-    expected = db.add_path(5)
-    readme = (ROOT / "README.md").read_text("utf-8")
-    ((before, after),) = re.findall(r"^extdiam (.*) neo4j://\S+(.*)$", readme, re.M)
-    output_of(extdiam(*shlex.split(before), db.uri, *shlex.split(after)))
-    assert db.values("eccentricity") == expected
+def test_the_walkthrough_shows_what_is_printed_and_leaves_no_trace(db, monkeypatch):
+    db.add_path(5)
+    before = db.snapshot()
+    monkeypatch.setenv("NEO4J_URI", db.uri)
+    assert follow(WALKTHROUGHS / "neo4j-job.md", ROOT) == 2
+    assert db.snapshot() == before
 
 
 def test_nothing_is_written_unless_asked(db, extdiam, tmp_path):
