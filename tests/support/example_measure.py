@@ -1,4 +1,4 @@
-"""The command, with the measure that docs/architecture.md adds: the page's own file and line."""
+"""The command, with the measure that CONTRIBUTING.md adds: the page's own file and line."""
 
 import re
 import subprocess
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from extdiam_igraph.measures import registry
 
-PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
+PAGE = Path(__file__).parents[2] / "CONTRIBUTING.md"
 #: Looks for the modules of `measures/` in a folder of its own first.
 _START = """
 import sys, extdiam_igraph.measures, extdiam_igraph.cli

@@ -322,9 +322,9 @@ def test_a_workbook_names_its_extra(refusal, workbook, monkeypatch):
     assert "[workbooks]" in refusal(workbook(a=[[1, 2]]))
 
 
-def test_the_architecture_pages_format_takes_one_file_and_one_line(read, saved, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "architecture.md").read_text("utf-8")
-    section = page.partition("### Adding a format")[2]
+def test_the_contributing_pages_format_takes_one_file_and_one_line(read, saved, monkeypatch):
+    page = (Path(__file__).parents[2] / "CONTRIBUTING.md").read_text("utf-8")
+    section = page.partition("## Adding a format")[2]
     module = types.ModuleType("extdiam_connectors.formats.arrows")
     exec(re.search(r"(?s)```python\n(.*?)```", section)[1], vars(module))
     line = re.search(r'`("arrows": .*)`', section)[1]
