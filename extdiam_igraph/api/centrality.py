@@ -15,6 +15,7 @@ from extdiam_igraph.arguments import checked_call, path_mode
 from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Floats, Indices
 from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph
+from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.measures.closeness import closeness_of
 from extdiam_igraph.measures.harmonic import efficiency_of, harmonic_of
 from extdiam_igraph.run.component import for_vertices, request_for
@@ -22,6 +23,11 @@ from extdiam_igraph.run.distance_sums import distance_sums
 from extdiam_igraph.run.request import Request
 from extdiam_igraph.run.settings import Settings
 from extdiam_igraph.run.tiny_graphs import igraph_will_do
+
+#: igraph adds 1 to each distance. Below this weight, that shows in a result's tenth digit.
+_TOO_LIGHT = 2.0**-20
+#: Weights are doubled only until their total has this many bits, which leaves room for the sums.
+_MOST_TOTAL_BITS = 900
 
 
 @checked_call
@@ -224,11 +230,30 @@ def _by_igraph(
     native = graph.native
     if native is None:
         native = build_igraph(graph.vcount(), graph.sources, graph.targets, graph.is_directed())
+    listed, doublings = None, 0
+    if weights is not None and weights.values.size:
+        doublings = _doublings(weights)
+        listed = np.ldexp(weights.values, doublings).tolist()
+        if cutoff is not None and doublings:
+            cutoff = math.ldexp(min(cutoff, 2 * weights.total), doublings)
     values = getattr(native, function)(
         None if wanted is None else wanted.tolist(),
         mode=request.mode,
         cutoff=cutoff,
-        weights=weights.values.tolist() if weights is not None and weights.values.size else None,
+        weights=listed,
         normalized=bool(normalized),
     )
-    return np.array(values, np.float64)
+    with np.errstate(over="ignore"):
+        return np.ldexp(np.array(values, np.float64), doublings)
+
+
+def _doublings(weights: Weights) -> int:
+    """How often to double the weights for igraph, so that the lightest is about 1.
+
+    Ordinary weights stay as they are, so that a path as long as the cutoff fares as in igraph.
+    """
+    lightest = weights.values.min()
+    if lightest >= _TOO_LIGHT:
+        return 0
+    room = _MOST_TOTAL_BITS - math.frexp(weights.total)[1]
+    return max(0, min(-math.frexp(lightest)[1], room))

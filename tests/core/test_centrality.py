@@ -88,6 +88,15 @@ def test_extreme_weights(weight, engine):
     assert xd.global_efficiency(g, **how) == near(g.harmonic_centrality(0) / weight)
 
 
+@pytest.mark.parametrize("weight", [1e-9, 1e-20, 1e-300])
+def test_a_cutoff_with_tiny_weights(weight):
+    """igraph alone loses their digits, or all of them."""
+    g, how = igraph.Graph.Ring(9), {"weights": [weight] * 9, "cutoff": 2.5 * weight}
+    assert xd.closeness(g, 0, **how) == near(4 / 6 / weight)
+    assert xd.harmonic_centrality(g, 0, **how) == near(3 / 8 / weight)
+    assert xd.closeness(g, 0, **how | {"cutoff": 1e300}) == near(8 / 20 / weight)
+
+
 def test_ids_and_a_component():
     edges = [("a", "b"), ("b", "c"), ("x", "y")]
     values = xd.closeness(edges, ids=True, component="largest")
