@@ -1,4 +1,4 @@
-"""Names for the array types that cross module borders."""
+"""Names for the array types that cross module borders, and the inverse of a numbering."""
 
 from typing import Any, TypeAlias
 
@@ -15,3 +15,10 @@ Mask: TypeAlias = NDArray[np.bool_]
 Lengths: TypeAlias = NDArray[Any]
 #: Any integer array that is used as an index.
 Indices: TypeAlias = NDArray[Any]
+
+
+def inverse_permutation(order: Indices) -> Ints:
+    """The place of each number in `order`, which holds each of `0 .. order.size - 1` once."""
+    places = np.empty(order.size, np.int32)
+    places[order] = np.arange(order.size, dtype=np.int32)
+    return places

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Floats, Indices
+from extdiam_igraph.graph.arrays import Floats, Indices, inverse_permutation
 from extdiam_igraph.graph.weights import EXACT_BELOW, tied_with
 from extdiam_igraph.networkx_backend.conversion import Converted
 from extdiam_igraph.run.all_sources import counting_distances, scale_for
@@ -125,6 +125,6 @@ def _plain_sums(converted: Converted) -> list[float]:
 def _inverse_rows(request: Request, sources: Indices) -> Iterator[Floats]:
     """From each of the `sources`, 1/d for every vertex; 0 where d is 0 or there is no path."""
     with counting_distances(request, sources.size) as counter:
-        for source in np.argsort(counter.engine.origin)[sources].tolist():
+        for source in inverse_permutation(counter.engine.origin)[sources].tolist():
             row = counter.solver.by_vertex(counter.engine.distances([source])[0])
             yield 1 / np.where(row > 0, row, np.inf)

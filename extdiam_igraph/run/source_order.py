@@ -6,9 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from extdiam_igraph.engines.base import Engine, in_original_order
+from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.engines.tally import EMPTY, Counting, Histogram, Tally
-from extdiam_igraph.graph.arrays import Floats, Indices, Ints, Lengths, Mask, Offsets
+from extdiam_igraph.graph.arrays import (
+    Floats,
+    Indices,
+    Ints,
+    Lengths,
+    Mask,
+    Offsets,
+    inverse_permutation,
+)
 from extdiam_igraph.jit import kernel
 
 #: The vertices whose distances tell which sources are alike.
@@ -20,7 +28,7 @@ _FEWEST_BATCHES = 4
 def drawn(engine: Engine, count: int, seed: int) -> Indices:
     """Distinct vertices, of which every first few are a uniform sample, whatever the engine."""
     chosen = np.random.default_rng(seed).choice(engine.n, count, replace=False)
-    return np.asarray(in_original_order(np.arange(engine.n, dtype=np.int32), engine.origin)[chosen])
+    return np.asarray(inverse_permutation(engine.origin)[chosen])
 
 
 def alike_together(engine: Engine, sources: Indices) -> Indices:

@@ -22,7 +22,7 @@ from extdiam_igraph.engines.compiled.timetables import times_of
 from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals
 from extdiam_igraph.engines.tally import EMPTY, Counting, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths, inverse_permutation
 from extdiam_igraph.runtime.aligned import LINE_BYTES
 from extdiam_igraph.runtime.memory import Budget
 from extdiam_igraph.runtime.threads import Workers
@@ -55,8 +55,7 @@ class TopologicalSweeper:
     ) -> None:
         n, order = adjacency.n, np.argsort(-labels, kind="stable")
         self._n, self._workers = n, workers
-        self._place = np.empty(n, np.int32)
-        self._place[order] = np.arange(n, dtype=np.int32)
+        self._place = inverse_permutation(order)
         sizes = np.bincount(labels)[::-1]
         ends = np.repeat(np.cumsum(sizes, dtype=np.int32), sizes)
         in_order, self._weighted = adjacency.induced(order), adjacency.weights is not None

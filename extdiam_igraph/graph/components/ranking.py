@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extdiam_igraph.graph.arrays import Indices, Ints, Mask
+from extdiam_igraph.graph.arrays import Indices, Ints, Mask, inverse_permutation
 
 
 def largest_first(sizes: Indices, lowest: Indices) -> Indices:
@@ -16,9 +16,7 @@ def ranked_labels(labels: Indices) -> Ints:
     lowest = np.full(sizes.size, labels.size)
     np.minimum.at(lowest, labels, np.arange(labels.size))
     # Labels that no vertex has come last, and so leave no gap.
-    place = np.empty(sizes.size, np.int32)
-    place[largest_first(sizes, lowest)] = np.arange(sizes.size)
-    return place[labels]
+    return inverse_permutation(largest_first(sizes, lowest))[labels]
 
 
 def in_largest(labels: Indices) -> Mask:

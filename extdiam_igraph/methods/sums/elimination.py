@@ -16,7 +16,7 @@ import numpy as np
 
 from extdiam_igraph.engines.compiled.simd.vectors import at
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Indices, Ints, Mask
+from extdiam_igraph.graph.arrays import Indices, Ints, Mask, inverse_permutation
 from extdiam_igraph.jit import compiled
 
 #: A round tries this share of the vertices, those of least degree. Fewer would give slightly
@@ -88,7 +88,9 @@ class Elimination:
                 tried = tried[degrees[tried] <= most]
             ranks = ranks[self._round(_by_rising_degree(degrees, tried))]
         order = _emptied(self._gone)
-        upper = Lists(_offsets_of(_emptied(self._degrees)), inverse(order)[_emptied(self._upper)])
+        upper = Lists(
+            _offsets_of(_emptied(self._degrees)), inverse_permutation(order)[_emptied(self._upper)]
+        )
         return _tree_of(order, upper)
 
     def _round(self, tried: Indices) -> Mask:
@@ -121,15 +123,9 @@ def _tree_of(order: Ints, upper: Lists) -> EliminationTree:
     largest_first = np.argsort(-sizes[:n], kind="stable").astype(np.int32)
     _number_in_preorder(largest_first, parents, sizes, places, depths, next_place)
 
-    turns = inverse(places[:n])
+    turns = inverse_permutation(places[:n])
     ends = np.arange(n, dtype=np.int32) + sizes[turns]
     return EliminationTree(order[turns], ends, depths[turns], _gathered(upper, turns, places))
-
-
-def inverse(permutation: Ints) -> Ints:
-    places = np.empty_like(permutation)
-    places[permutation] = np.arange(permutation.size, dtype=np.int32)
-    return places
 
 
 def _by_rising_degree(degrees: Ints, vertices: Indices) -> Indices:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from extdiam_igraph.engines.compiled.simd.vectors import at
-from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
+from extdiam_igraph.graph.arrays import Indices, Ints, Lengths, inverse_permutation
 from extdiam_igraph.jit import compiled
-from extdiam_igraph.methods.sums.elimination import EliminationTree, Lists, inverse
+from extdiam_igraph.methods.sums.elimination import EliminationTree, Lists
 
 #: So many are shortened between two looks at the clock.
 _SHORTCUTS_AT_ONCE = 1 << 17
@@ -52,7 +52,7 @@ def hierarchy_of(
         up=up,
         down=up.copy() if directed else up,
     )
-    _enter_arcs(graph, weights, inverse(tree.origin), tree.upper.entries, hierarchy)
+    _enter_arcs(graph, weights, inverse_permutation(tree.origin), tree.upper.entries, hierarchy)
     up_to, down_from = np.full((2, tree.depths.max() + 1), np.inf, up.dtype)
     firsts = hierarchy.offsets.searchsorted(np.arange(0, up.size, _SHORTCUTS_AT_ONCE))
     end = tree.ends.size

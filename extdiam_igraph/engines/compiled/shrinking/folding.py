@@ -17,7 +17,7 @@ import numpy as np
 from extdiam_igraph.engines import costs
 from extdiam_igraph.engines.compiled.simd.vectors import at, signed
 from extdiam_igraph.graph.adjacency import Adjacency
-from extdiam_igraph.graph.arrays import Floats, Indices, Mask
+from extdiam_igraph.graph.arrays import Floats, Indices, Mask, inverse_permutation
 from extdiam_igraph.graph.weights import TIE
 from extdiam_igraph.jit import compiled
 
@@ -86,8 +86,7 @@ def fold(
                 folded.append(step.folded)
                 parents.append(step.parents)
     order = np.concatenate([*folded, staying])
-    places = np.empty_like(order)
-    places[order] = np.arange(order.size, dtype=np.uint32)
+    places = inverse_permutation(order).view(np.uint32)
     return Fold(order, places, _joined(parents)), _core(graph)
 
 
