@@ -42,7 +42,7 @@ platforms: $(VENV)/has-test
 container: $(VENV)/has-test
 	$(BIN)/python -m tests.platforms.container
 
-neo4j: $(VENV)/has-test
+neo4j: $(VENV)/has-plot
 	$(BIN)/python -m tests.support.neo4j_server
 
 bench: $(VENV)/has-bench
