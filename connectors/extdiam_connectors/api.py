@@ -51,7 +51,8 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
         `decimal` and `bipartite`.
         For Neo4j: `labels`, `relationship_types`, `query`, `parameters`, `key`, `show`,
         `database`, `transaction_timeout`, `username` and `password`. For both: `weight`,
-        `default_weight` and `project`. `analyze` follows the graph's `project` and `show`.
+        `default_weight` and `project`. `analyze` follows the graph's `project` and `show`. The
+        other measures refuse a graph that has a `project`.
 
     Returns
     -------
@@ -75,7 +76,9 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
     (['a', 'b', 'c'], [(0, 1), (1, 2)])
     """
     # These two travel with the graph to `analyze`.
-    for_analysis = {name: options[name] for name in ("project", "show") if options.get(name)}
+    for_analysis = {
+        name: options[name] for name in ("project", "show") if options.get(name) is not None
+    }
     if _is_neo4j(source):
         loaded, attributes = _load_neo4j(source, options)
     else:

@@ -31,8 +31,14 @@ class LoadedGraph:
     def fitted(self, settings: Settings, **changes: Any) -> Settings:
         """`settings` for this graph, whose reader has renamed the weights and filled their gaps."""
         changes["project"] = self.side or settings.project
-        if self.is_target is not None and settings.project in ("source", "target"):
+        if settings.project in ("source", "target") and (is_target := self._targets()) is not None:
             from extdiam_igraph.connect.building import Side
 
-            changes["project"] = Side.of_end(settings.project, self.is_target)
+            changes["project"] = Side.of_end(settings.project, is_target)
         return replace(settings, weights=self.weight, default_weight=None, ids=False, **changes)
+
+    def _targets(self) -> Any:
+        """A group's graph has only its ids, such as "target:7", to show the sides."""
+        from extdiam_connectors.edges.sides import SIDES, target_side
+
+        return target_side(self.graph.ids, [SIDES]) if self.is_target is None else self.is_target

@@ -9,8 +9,9 @@ from extdiam_igraph import jit
 from extdiam_igraph.arguments import checked_call
 from extdiam_igraph.engines.choice import is_small
 from extdiam_igraph.graph.inputs.any_graph import as_prepared
-from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph, is_igraph
+from extdiam_igraph.graph.inputs.foreign import GraphLike, build_igraph
 from extdiam_igraph.graph.prepared import PreparedGraph
+from extdiam_igraph.graph.two_sided import own_side, read_with, side_of
 from extdiam_igraph.measures.eccentricity.result import Result
 from extdiam_igraph.run.settings import Settings, check_choice
 from extdiam_igraph.runtime.progress import Progress
@@ -50,6 +51,8 @@ def prepare(
         g, nodes=nodes, source_column=source_column, target_column=target_column, lasting=True
     )
     graph.is_for_many_calls = True
+    if (project := own_side(g)) is not None:
+        graph.side = side_of(g, graph, project)
     if is_small(graph.vcount(), graph.ecount()) or jit.is_disabled():
         graph.native = build_igraph(graph.vcount(), *graph.ends, graph.is_directed())
     else:
@@ -129,8 +132,6 @@ def analyze(
     ([3, 2, 2, 3], 3, True)
     """
     check_choice("goal", goal, _GOALS)
-    origin = g["origin"] if is_igraph(g) and "origin" in g.attributes() else None
-    read_with = origin if isinstance(origin, dict) else {}  # What `read_graph` was asked for.
     settings = Settings(
         goal=goal,
         mode=mode,
@@ -147,9 +148,9 @@ def analyze(
         center=center,
         path=path,
         ids=ids,
-        project=read_with.get("project") if project is None else project,
+        project=own_side(g) if project is None else project,
     )
     result = Result.of(g, settings, progress)
-    if "show" in read_with and {"name", "label"} <= set(g.vertex_attributes()):
+    if read_with(g, "show") and {"name", "label"} <= set(g.vertex_attributes()):
         result.show_as(dict(zip(g.vs["name"], g.vs["label"], strict=True)))
     return result

@@ -49,6 +49,8 @@ class PreparedGraph:
     direction_is_assumed = False
     #: Whether it came from `prepare`, so that work which later calls gain from is worth doing.
     is_for_many_calls = False
+    #: The `Side` to project onto, if `read_graph` was given one before the graph was prepared.
+    side: Any = None
     #: The ids as they were given: a list, an Arrow column, or None for the positions.
     labels: Any
     _id_type: object

@@ -103,6 +103,10 @@ class VertexValues(Measured):
     def outside_ids(self) -> pa.Array:
         return vertex_columns.ids_outside(self._scope, self._scope.read_whole_ids())
 
+    @property
+    def graph_ids(self) -> pa.Array:
+        return self._scope.read_whole_ids()
+
     @cached_property
     def exact(self) -> bool:
         return bool(self.known.all())

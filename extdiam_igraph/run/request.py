@@ -13,7 +13,7 @@ from extdiam_igraph.graph.inputs.any_graph import as_prepared
 from extdiam_igraph.graph.inputs.foreign import GraphLike
 from extdiam_igraph.graph.partitioned import PartitionedGraph
 from extdiam_igraph.graph.prepared import Mode, PreparedGraph
-from extdiam_igraph.graph.two_sided import side_of
+from extdiam_igraph.graph.two_sided import own_side, side_of
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.run.selection import Naming
 from extdiam_igraph.run.settings import PAPER_METHODS, Settings, check_amount, check_mode
@@ -42,6 +42,11 @@ class Request:
     def of_whole_graph(cls, g: GraphLike, settings: Settings, listener: Listener) -> Request:
         """`request_for` goes on from here to the component that the settings name."""
         started = time.perf_counter()
+        if settings.project is None and own_side(g) is not None:
+            raise InputError(
+                "This graph was read with project=, which only analyze follows. Use analyze, or "
+                "read the graph without it to measure both sides together."
+            )
         graph = as_prepared(g, settings.weights)
         naming = Naming(graph, settings.ids)
         mode = check_mode(settings.mode) if graph.is_directed() else "all"

@@ -54,3 +54,20 @@ def test_the_keyword_of_read_graph_and_of_analyze():
     graph = read_graph(pa.table(CAST), bipartite=True, project="target", directed=False)
     assert xd.analyze(graph).lower.tolist() == [1, 1, 0]
     assert xd.analyze(graph, project="source").lower.tolist() == [2, 1, 2, 0]
+
+
+def test_no_other_function_drops_the_side_that_was_read():
+    graph = read_graph(pa.table(CAST), bipartite=True, project="target", directed=False)
+    prepared = xd.prepare(graph)
+    assert xd.analyze(prepared).lower.tolist() == [1, 1, 0]
+    for function in xd.diameter, xd.eccentricity, xd.closeness, xd.distance_distribution:
+        for each in graph, prepared:
+            with pytest.raises(xd.InputError, match="only analyze follows"):
+                function(each)
+
+
+def test_a_listed_vertex_keeps_its_side_in_each_group(extdiam, cast):
+    Path("nodes.csv").write_text("id\ntarget:8\n")
+    line = "diameter few.csv --bipartite --project source --nodes nodes.csv --json"
+    assert extdiam(line).json["vertices"] == 4
+    assert extdiam(f"{line} --group-by year").json["vertices"] == 4

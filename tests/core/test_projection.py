@@ -122,3 +122,21 @@ def test_the_ways_to_name_a_side():
 def test_refusals(graph, options, message):
     with pytest.raises(xd.InputError, match=message):
         xd.analyze(graph, **{"project": "source"} | options)
+
+
+@pytest.mark.parametrize("types", [[0, 0, 1], [1, 1, 0], ["person", "person", "film"]])
+def test_the_sources_of_a_directed_graph_are_where_its_edges_start(types):
+    graph = igraph.Graph([(0, 2), (1, 2)], directed=True, vertex_attrs={"type": types})
+    assert xd.analyze(graph, project="source").indices.tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(
+    ("graph", "message"),
+    [
+        (igraph.Graph(3, [(0, 1)], directed=True), "no edge to show their side"),
+        (xd.prepare(igraph.Graph([(1, 0)])), "taken to be the side of 0"),
+    ],
+)
+def test_a_side_that_is_guessed_is_warned_of(graph, message):
+    with pytest.warns(UserWarning, match=message):
+        xd.analyze(graph, project="source")

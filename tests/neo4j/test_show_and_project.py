@@ -100,3 +100,28 @@ def test_what_has_no_projection(db, command, cast):
     db.run("MATCH (a {uid: 40}), (b {uid: 41}) CREATE (a)-[:SEQUEL]->(b)")
     status, _, errors = command("diameter", "--project", "Person", "--key", "uid")
     assert (status, "40 and 41 are both outside 'Person'" in errors) == (2, True)
+
+
+def test_a_renamed_graph_is_not_written_from_one_side_either(db, cast):
+    graph = read_graph(db.driver, project="Person")
+    graph.vs["name"] = list(range(1_000_000, 1_000_000 + graph.vcount()))
+    with pytest.raises(xd.InputError, match="not those that were read"):
+        write_nodes(xd.analyze(graph), graph, db.driver, write_property="other")
+
+
+def test_a_vertex_is_not_shown_as_the_node_that_refers_to_it(db, command):
+    db.add_path(4)
+    db.run("MATCH (n) SET n.name = 'of ' + n.uid, n.parent = n.uid - 1")
+    query = "MATCH (n) WHERE n.uid > 100 RETURN n.parent AS source, n.uid AS target"
+    flags = "--query", query, "--show", "name", "--json"
+    _, out, errors = command("diameter", *flags)
+    assert sorted(json.loads(out)["diametral_pair"]) == [100, 103]
+    assert "keep their ids" in errors
+    pair = json.loads(command("diameter", *flags, "--key", "uid")[1])["diametral_pair"]
+    assert set(pair) == {100, "of 103"}
+
+
+def test_a_word_is_not_taken_for_a_yes_to_clearing(db):
+    graph = igraph.Graph([(0, 1)], vertex_attrs={"name": [1, 2]})
+    with pytest.raises(xd.InputError, match="clear_others= takes True or False"):
+        write_nodes(xd.analyze(graph), graph, db.driver, write_property="e", clear_others="no")

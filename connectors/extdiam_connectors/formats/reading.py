@@ -97,6 +97,9 @@ class TableOptions:
         for name in "header", "bipartite":
             if not is_flag(getattr(self, name)):
                 raise InputError(f"{option(name)} takes True or False.")
+        object.__setattr__(self, "bipartite", bool(self.bipartite))
+        if self.header is not None:  # Readers ask whether it `is False`.
+            object.__setattr__(self, "header", bool(self.header))
         if self.skip_lines < 0:
             raise InputError(f"{option('skip_lines')} takes a number of lines, 0 or more.")
         try:

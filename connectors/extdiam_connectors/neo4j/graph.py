@@ -26,7 +26,7 @@ from extdiam_connectors.neo4j.origin import Origin, key_to_write_by
 from extdiam_connectors.neo4j.pull import node_ids, pull_selection
 from extdiam_connectors.neo4j.pulled import Pulled, ids_checksum, positions
 from extdiam_connectors.neo4j.query import rule
-from extdiam_connectors.neo4j.query.query_columns import RETURN_NODES, QueryColumn
+from extdiam_connectors.neo4j.query.query_columns import RETURN_NODES, QueryColumn, nodes_of
 from extdiam_connectors.neo4j.query.user_query import UserQuery
 from extdiam_igraph.connect.building import Side
 from extdiam_igraph.connect.machine import check_size
@@ -138,7 +138,9 @@ class Neo4jGraph:
         )
         weight = "weight" if attributes else None
         notes = [note for note in pulled.warnings if note not in self._told]
-        return LoadedGraph(graph, weight, origin.to_text(), notes, side=self._side())
+        return LoadedGraph(
+            graph, weight, origin.to_text(), notes, is_target=self._targets(), side=self._side()
+        )
 
     def names(self, ids: Sequence[Any]) -> dict[Any, Any]:
         """The property `show` of the loaded vertices with these ids, where they have it."""
@@ -177,7 +179,7 @@ class Neo4jGraph:
             if not is_guarded:
                 self._guard.hold()
             if source:
-                source.check_not_renamed(ids)
+                source.check_not_renamed(result.graph_ids)
             if source and is_of_a_query and (origin or not self._is_identified):
                 source = self._identified(source, notes, [] if origin else self._columns)
             selection = self._write_selection(source)
@@ -186,7 +188,9 @@ class Neo4jGraph:
             )
             if property != self._checked:
                 notes += self._already_there(selection, property)
-            nodes, changes = self._receivers(selection, source, ids, is_guarded=is_guarded)
+            nodes, changes = self._receivers(
+                selection, source, ids, result.graph_vertices, is_guarded=is_guarded
+            )
         except ConnectorError as error:
             raise write_back.stopped(0, len(ids), error) from error
         # A key is checked as each value is set, so that write can outlive a server's restart.
@@ -236,7 +240,15 @@ class Neo4jGraph:
         """The internal id of each loaded vertex that is `among` those wanted; null if unknown."""
         if self._nodes is not None:
             return self._nodes
-        return pc.coalesce(*(column.nodes(among) for column in self._columns))
+        source, target = self._columns
+        return nodes_of(source, target, self.options.key, among)
+
+    def _targets(self) -> Any:
+        """To project onto an end of a query: a row with a null target shows a source too."""
+        if not self._columns or self.options.project not in ("source", "target"):
+            return None
+        source, target = self._columns
+        return None if (source.holds & target.holds).any() else target.holds
 
     def _side(self) -> Side | None:
         """The vertices that have the label to project onto, if it is a label."""
@@ -300,10 +312,16 @@ class Neo4jGraph:
         return replace(origin, id_kind=id_kind, options=replace(origin.options, key=key))
 
     def _receivers(
-        self, selection: Selection, origin: Origin | None, ids: pa.Array, *, is_guarded: bool
+        self,
+        selection: Selection,
+        origin: Origin | None,
+        ids: pa.Array,
+        vertices: int,
+        *,
+        is_guarded: bool,
     ) -> tuple[pa.Array, list[str]]:
         if origin is None or not origin.has_internal_ids:
-            return receivers.by_key(self._connection, selection, origin, ids)
+            return receivers.by_key(self._connection, selection, origin, ids, vertices)
         if self._connection.bookmark(at_writer=True) == origin.bookmark:
             return ids, []
         read_again = partial(self._pull, origin.options)

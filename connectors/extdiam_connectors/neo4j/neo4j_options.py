@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from extdiam_connectors.neo4j.cypher import quote, without_semicolon
+from extdiam_igraph.arguments import is_flag
 from extdiam_igraph.connect.measuring import check_default_weight
 from extdiam_igraph.connect.values import check_default
 from extdiam_igraph.errors import InputError, option
@@ -53,6 +54,8 @@ class Neo4jOptions:
         for name in (*self.labels, *self.relationship_types, *properties):
             if name is not None:
                 quote(name)
+        if not is_flag(self.clear_others):
+            raise InputError(f"{option('clear_others')} takes True or False.")
         self._check_numbers()
         self._check_query()
 

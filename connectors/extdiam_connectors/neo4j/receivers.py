@@ -19,9 +19,16 @@ if TYPE_CHECKING:
 
 
 def by_key(
-    connection: Connection, selection: Selection, origin: Origin | None, keys: pa.Array
+    connection: Connection,
+    selection: Selection,
+    origin: Origin | None,
+    keys: pa.Array,
+    vertices: int,
 ) -> tuple[pa.Array, list[str]]:
-    """The internal id of the one selected node that has each key, or null; and any warnings."""
+    """The internal id of the one selected node that has each key, or null; and any warnings.
+
+    The graph has so many `vertices`. Those not among `keys` are the other side of a projection.
+    """
     owners = owners_of_keys(connection, selection, keys)
     notes = []
     if len(owners.shared_keys):
@@ -30,8 +37,7 @@ def by_key(
             f"{owners.shared_keys[0].as_py()!r}. A uniqueness constraint prevents this."
         )
     if origin and not origin.options.query:
-        # The other side of a projection was read, and is meant to get no value.
-        others = owners.other_nodes - (origin.nodes - len(keys) if origin.options.project else 0)
+        others = owners.other_nodes - (vertices - len(keys))
         if others > 0:
             notes.append(
                 f"Selected nodes that got no value: {others:,}. They were added after the graph "

@@ -25,6 +25,7 @@ from extdiam_connectors.spark.frame_groups import LONG_DIGITS, analyze_frame
 from extdiam_connectors.spark.job import SparkJob, for_tasks
 from extdiam_connectors.spark.session import check_version, is_connect, spark_errors
 from extdiam_connectors.spark.transport import arrow_schema, quietly
+from extdiam_igraph.arguments import checked_call
 from extdiam_igraph.connect.machine import check_size
 from extdiam_igraph.connect.measuring import Settings
 from extdiam_igraph.errors import TooLarge
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from pyspark.sql import Column, DataFrame, SparkSession
 
 
+@checked_call
 def spark_eccentricity(
     edges: DataFrame,
     *,

@@ -94,12 +94,12 @@ class ProvedBounds:
     @cached_property
     def ids(self) -> pa.Array:
         """The id of each vertex: its name if it has one, else its index."""
-        return vertex_columns.ids_inside(self._scope, self._whole_ids)
+        return vertex_columns.ids_inside(self._scope, self.graph_ids)
 
     @property
     def outside_ids(self) -> pa.Array:
         """The ids of the vertices that `component` left out."""
-        return vertex_columns.ids_outside(self._scope, self._whole_ids)
+        return vertex_columns.ids_outside(self._scope, self.graph_ids)
 
     @cached_property
     def diameter_bounds(self) -> Bounds | None:
@@ -198,7 +198,8 @@ class ProvedBounds:
         return self._attaining(self.diameter, self._lower, self._upper)
 
     @cached_property
-    def _whole_ids(self) -> pa.Array:
+    def graph_ids(self) -> pa.Array:
+        """The ids of all the graph's vertices, whatever `component` or `project` kept."""
         return self._scope.read_whole_ids()
 
     def _listed(self, values: Lengths) -> list[Any]:

@@ -69,13 +69,29 @@ class QueryColumn:
         return f"{self.name} ({self.term.shown()})"
 
 
+def nodes_of(
+    source: QueryColumn, target: QueryColumn, key: str | None, among: NDArray[np.bool_] | bool
+) -> pa.Array:
+    """The internal id of the node that each vertex `among` those wanted stands for; else null."""
+    columns = [source, target]
+    if _read_one_node(source, target) and source.naming(key) != target.naming(key):
+        # Of p.id and p.parent, one stands for another node than p. Only a key says which.
+        columns = [c for c in columns if c.term.kind != "property" or c.term.property == key]
+    unknown = pa.nulls(len(source.ids), source.connection.id_type)
+    return pc.coalesce(*(column.nodes(among) for column in columns), unknown)
+
+
+def _read_one_node(source: QueryColumn, target: QueryColumn) -> bool:
+    return bool(source.term.variable) and source.term.variable == target.term.variable
+
+
 def check_one_naming(source: QueryColumn, target: QueryColumn, key: str | None) -> list[str]:
     """Equal values are one vertex. Refuse or warn where that splits a node, or merges two."""
     terms = source.term, target.term
     namings = source.naming(key), target.naming(key)
     if all(term.kind == "node" for term in terms) or not target.holds.any():
         return []
-    if terms[0].variable and terms[0].variable == terms[1].variable:
+    if _read_one_node(source, target):
         return []  # As with call.from and call.to, the values refer to something else.
     overlap = source.ids.filter(source.holds & target.holds)
     if namings.count("elementId(n)") == 1:
