@@ -33,9 +33,11 @@ def snippets(page, language):
         "docs/python-graphs.md",
         "docs/distances.md",
         "docs/closeness.md",
+        "docs/tables.md",
     ],
 )
-def test_python_snippets(name):
+def test_python_snippets(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     blocks = snippets(ROOT / name, "python")
     assert blocks
     exec("\n".join(blocks), {})

@@ -16,7 +16,7 @@ WALKTHROUGHS = ROOT / "docs" / "walkthroughs"
 #: A block of code, and the block of output that directly follows it, if one does.
 STEP = re.compile(r"^```(sh|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 #: What may differ between two right runs: the times, the work done and the pair that is named.
-VARYING = re.compile(r"^(Time|Method) .*|, between .*|[\d.]+ s$", re.M)
+VARYING = re.compile(r"^(Time|Method) .*|, between .*", re.M)
 
 
 def follow(page, folder):
