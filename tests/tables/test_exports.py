@@ -223,3 +223,18 @@ def test_a_blank_diagonal_may_hide_that_there_are_no_labels(read, saved):
     path = saved(",5,3,7\n5,,1,2\n3,1,,4\n7,2,4,\n")
     assert len(read(path, **remedies(read(path).warnings[0])[0]).ids) == 4
     assert read(saved(",3,5,7\n3,,1,2\n5,1,,4\n7,2,4,\n")).warnings == []
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["year from to\nx 1990 1 2\ny 1991 2 3\nz 1990 3 4\n", "to from\nx 2 1\ny 3 2\nz 4 3\n"],
+)
+def test_the_advice_for_row_names_follows_the_header(read, refusal, saved, content):
+    file = saved(content)
+    assert read(file, **remedies(refusal(file))[0]).edges == PATH
+
+
+def test_a_matrix_with_a_side_of_two_is_no_list_of_pairs(read, tmp_path):
+    np.save(tmp_path / "sides.npy", np.array([[1, 1, 0, 0, 0], [0, 1, 1, 1, 1]]))
+    edges = read(tmp_path / "sides.npy", bipartite=True).edges
+    assert len(set(edges)) == 6

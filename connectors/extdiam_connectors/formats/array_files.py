@@ -189,6 +189,16 @@ def _may_be_edges(array: Any) -> bool:
     )
 
 
+def _are_pairs(array: Any, is_bipartite: bool) -> bool:
+    """A side may have just two vertices. Zeros and ones alone make only four different pairs."""
+    if 2 not in array.shape:
+        return False
+    is_numeric = array.dtype.kind in "biuf"
+    return not (
+        is_bipartite and is_numeric and max(array.shape) > 4 and np.isin(array, (0, 1)).all()
+    )
+
+
 def _table(format_name: str, array: Any, file: DataFile, reading: Reading, first: int) -> RawTable:
     """`first` is the number of a matrix's first vertex."""
     options = reading.options
@@ -207,7 +217,7 @@ def _table(format_name: str, array: Any, file: DataFile, reading: Reading, first
             f"{file.name} holds an array of the shape {array.shape}. Save a square adjacency "
             "matrix, or edges in the shape (m, 2) or (2, m)."
         )
-    elif not options.names_columns and 2 not in array.shape:
+    elif not options.names_columns and not _are_pairs(array, options.bipartite):
         if not (_is_square(array) or options.bipartite):
             raise InputError(
                 f"{file.name} holds an array of the shape {array.shape}, which is neither square "

@@ -22,7 +22,7 @@ from extdiam_connectors.formats.text.guess.other_shapes import (
 from extdiam_connectors.formats.text.guess.row_names import has_short_header
 from extdiam_connectors.formats.text.opening import Line, Opening, line_place, refuse_commented_rows
 from extdiam_connectors.formats.text.words import whole_numbers
-from extdiam_igraph.connect.headers import Refusal, Remedy, counted_pairs, numbered
+from extdiam_igraph.connect.headers import Refusal, Remedy, counted_pairs, endpoint_pairs, numbered
 from extdiam_igraph.errors import option
 
 #: A table with no header and more columns than this is likelier a matrix.
@@ -170,7 +170,7 @@ def _refuse_odd_start(
     if len(size) == 3 and size[0] == size[1] and "0" not in chain(*rows):
         remedies = [Remedy({"format": "mtx"}, "if it is the size of a matrix")]
     elif has_short_header(rows) and not reading.options.names_columns:
-        remedies.insert(0, _past_row_names(lines[0]))
+        remedies.insert(0, _past_row_names(lines[0], rows[0]))
     if reading.options.names_columns:
         remedies.append(Remedy({"header": False}, "if it is an edge"))
     below = f"the rows from line {lines[start][0]}"
@@ -191,14 +191,21 @@ def _check_short_header(opening: Opening, reading: Reading, file: str) -> None:
         )
     elif has_short_header(opening.rows):
         opening.dialect.remedies = (
-            _past_row_names(header),
+            _past_row_names(header, opening.rows[0]),
             Remedy({"skip_lines": header[0]}, "if the first two columns are the endpoints"),
         )
 
 
-def _past_row_names(header: Line) -> Remedy:
-    options = {"skip_lines": header[0], "source_column": 2, "target_column": 3}
-    return Remedy(options, "if each row starts with its name, as R writes it")
+def _past_row_names(header: Line, names: list[str]) -> Remedy:
+    """Columns are numbered from 1, and the rows' names come before those that the header has."""
+    pairs = endpoint_pairs(names)
+    source, target = pairs[0] if pairs else (0, 1)
+    options = {"skip_lines": header[0], "source_column": source + 2, "target_column": target + 2}
+    return Remedy(
+        options,
+        "if each row starts with its name, as R writes it, and edges run from "
+        f"{names[source][:60]!r} to {names[target][:60]!r}",
+    )
 
 
 def _may_be_from_pandas(rows: list[list[str]], dialect: Dialect) -> bool:
