@@ -324,3 +324,7 @@ def test_a_stored_folder_of_groups_is_known_as_ours_and_replaced(extdiam):
     shutil.copytree(SECOND / "groups", "groups")
     extdiam("eccentricity --group-by day -o groups/")
     assert read_result(Path("groups"))["id"].to_pylist() == list("abcdxy")
+
+
+def test_read_graph_with_none_for_direction_keeps_the_sources():
+    assert xc.read_graph(pa.table({"source": [1], "target": [0]}), directed=None).is_directed()

@@ -34,7 +34,7 @@ _NEO4J_WRITING = ("write_component", "batch_size", "clear_others")
 
 
 @checked_call
-def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.Graph:
+def read_graph(source: Any, *, directed: bool | None = True, **options: Any) -> igraph.Graph:
     """Read an edge table, a graph file or a Neo4j database.
 
     Parameters
@@ -85,10 +85,8 @@ def read_graph(source: Any, *, directed: bool = True, **options: Any) -> igraph.
         options.pop("project", None)
         loaded, attributes = _load_table(source, options), {}
     _warn(loaded.warnings)
-    stated = (
-        None if isinstance(directed, Assumed) else bool(directed) and loaded.graph.is_directed()
-    )
-    graph = loaded.graph.to_igraph(stated)
+    is_stated = directed is not None and not isinstance(directed, Assumed)
+    graph = loaded.graph.to_igraph(directed and loaded.graph.is_directed() if is_stated else None)
     graph["origin"] = loaded.origin | for_analysis
     for name, values in attributes.items():
         graph.vs[name] = values
