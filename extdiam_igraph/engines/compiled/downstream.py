@@ -160,7 +160,7 @@ def sweep_downstream(
                 )
                 own = Totals(reached, sums, totals.scale, totals.inverse)
                 if times.size:
-                    add_arrivals(rows[row], times[at(vertex)], departures, own)
+                    add_arrivals(rows[row], times[at(vertex)], departures, own, ends.size)
                 else:
                     add_row(rows[row], unreached, own)
             used -= 1

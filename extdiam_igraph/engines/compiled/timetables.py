@@ -20,7 +20,11 @@ def times_of(graph: Adjacency) -> Floats | None:
     into, times = graph.reversed(), np.full(graph.n, np.nan)
     assert into.weights is not None
     ways = (*graph.unsigned(), graph.weights), (*into.unsigned(), -into.weights)
-    return times if _spread_times(ways, times, np.empty(graph.n, np.int32)) else None
+    if not _spread_times(ways, times, np.empty(graph.n, np.int32)):
+        return None
+    times -= times.min()
+    counters_fit = (int(times.max()) + 1) * (graph.n + 1) ** 2 < 2**63  # See `add_arrivals`.
+    return times if counters_fit else None
 
 
 @compiled
@@ -48,16 +52,25 @@ def _spread_times(
 
 
 @compiled
-def add_arrivals(row: Lengths, time: float, departures: Floats, totals: Totals) -> None:
-    """As `add_row`, for a vertex at this `time`. A source that reaches it has 0 in its cell."""
-    reached, sums, scale, inverse = totals
+def add_arrivals(row: Lengths, time: float, departures: Floats, totals: Totals, n: int) -> None:
+    """As `add_row`, for a vertex at this `time`. A source that reaches it has 0 in its cell.
+
+    Adding is most of a sweep's work, so for plain sums one counter serves: each arrival adds
+    time * (n + 1) + 1 to `reached`. `split_counters` takes the count and the sum apart.
+    """
+    reached, sums, _, inverse = totals
     if inverse:
         for lane in range(sums.size):
             arrives, distance = row[lane] == 0, time - departures[lane]
             reached[lane] += arrives
             sums[lane] += 1 / distance if arrives & (distance > 0) else 0.0
     else:
+        arrival = int(time) * (n + 1) + 1
         for lane in range(sums.size):
-            arrives, distance = row[lane] == 0, time - departures[lane]
-            reached[lane] += arrives
-            sums[lane] += distance * scale if arrives else 0.0
+            reached[lane] += arrival if row[lane] == 0 else 0
+
+
+def split_counters(counters: Indices, departures: Floats, n: int) -> tuple[Indices, Indices]:
+    """From `add_arrivals`' counters: each source's arrivals, and the sum of their distances."""
+    arrival_times, arrivals = np.divmod(counters, n + 1)
+    return arrivals, arrival_times - arrivals * departures.astype(np.int64)

@@ -18,7 +18,7 @@ from extdiam_igraph.engines.compiled.downstream import (
     note_first_needs,
     sweep_downstream,
 )
-from extdiam_igraph.engines.compiled.timetables import times_of
+from extdiam_igraph.engines.compiled.timetables import split_counters, times_of
 from extdiam_igraph.engines.compiled.weights.weighted_counts import Totals
 from extdiam_igraph.engines.tally import EMPTY, Counting, Tally
 from extdiam_igraph.graph.adjacency import Adjacency
@@ -105,7 +105,7 @@ class TopologicalSweeper:
     def tally(self, sources: Indices, leaves: Indices, how: Counting) -> Tally:
         """As an engine's, but with no histogram. The kernel counts each source itself: hence -1."""
         places, stop = self._place[sources], self._workers.stop
-        reached, sums = np.full(sources.size, -1, np.int64), np.zeros(sources.size)
+        reached, sums = np.zeros(sources.size, np.int64), np.zeros(sources.size)
 
         def sweep(slot: int, own: slice) -> int:
             totals = Totals(reached[own], sums[own], how.scale, how.inverse)
@@ -113,7 +113,10 @@ class TopologicalSweeper:
 
         adding = costs.DOWNSTREAM_SUM * self.lanes * self._n / self._most_steps
         self._share_out(sweep, sources.size, self._step_seconds + adding)
-        return Tally(sources, reached, sums, EMPTY)
+        if self._graph.times.size and not how.inverse:
+            reached, lengths = split_counters(reached, self._graph.times[places], self._n)
+            sums = lengths * how.scale
+        return Tally(sources, reached - 1, sums, EMPTY)
 
     def _share_out(
         self, sweep: Callable[[int, slice], int], count: int, step_seconds: float
