@@ -14,7 +14,7 @@ from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.measures.side_by_side import first_vertices
 from extdiam_igraph.measures.vertex_values import VertexValues
 from extdiam_igraph.measures.wording import Row
-from extdiam_igraph.run.all_sources import mean_distance, scale_for
+from extdiam_igraph.run.all_sources import check_scale, mean_distance, scale_for
 from extdiam_igraph.run.component import request_for
 from extdiam_igraph.run.distance_sums import DistanceSums, distance_sums
 from extdiam_igraph.run.request import Request
@@ -29,6 +29,7 @@ def closeness_of(
     found: DistanceSums, weights: Weights | None, *, normalized: bool = True
 ) -> Floats:
     """NaN where the sum is 0: the vertex reaches no other, or only at no cost."""
+    check_scale(weights)
     above = (found.reached if normalized else 1) * scale_for(weights)
     with np.errstate(over="ignore"):
         values = above / np.where(found.sums > 0, found.sums, np.nan)

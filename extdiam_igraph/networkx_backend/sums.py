@@ -10,7 +10,7 @@ import numpy as np
 from extdiam_igraph.graph.arrays import Floats, Indices, inverse_permutation
 from extdiam_igraph.graph.weights import EXACT_BELOW, tied_with
 from extdiam_igraph.networkx_backend.conversion import Converted
-from extdiam_igraph.run.all_sources import counting_distances, scale_for
+from extdiam_igraph.run.all_sources import check_scale, counting_distances, scale_for
 from extdiam_igraph.run.distance_sums import distance_sums
 from extdiam_igraph.run.request import Request
 
@@ -109,6 +109,7 @@ def _reversed(g: Any, weight: Any) -> tuple[Converted, Request]:
 
 def _sums(request: Request, wanted: Indices | None = None) -> tuple[Indices, Floats]:
     """For each vertex, how many others it reaches, and the sum of their distances."""
+    check_scale(request.weights)
     found = distance_sums(request, wanted)
     with np.errstate(over="ignore"):
         return found.reached, found.sums / scale_for(request.weights)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ import numpy as np
 
 from extdiam_igraph.engines.base import Engine
 from extdiam_igraph.engines.tally import EMPTY, Bins, Counting, Histogram, Tally
+from extdiam_igraph.errors import InputError
 from extdiam_igraph.graph.arrays import Floats, Indices, Mask
 from extdiam_igraph.graph.weights import Weights
 from extdiam_igraph.methods.state import Goal
@@ -64,6 +66,18 @@ def counting_distances(request: Request, sources: int | None) -> Iterator[Distan
 def scale_for(weights: Weights | None) -> float:
     """The power of two by which distances are multiplied before they are added up."""
     return 1.0 if weights is None or weights.total < _HUGE_TOTAL else _SCALE_DOWN
+
+
+def check_scale(weights: Weights | None) -> None:
+    """Refuse weights so far apart in size that scaling the sums would lose a vertex's small one."""
+    if weights is None or scale_for(weights) == 1:
+        return
+    lightest = weights.values.min(where=weights.values > 0, initial=weights.total)
+    if lightest * _SCALE_DOWN < sys.float_info.min:
+        raise InputError(
+            f"The weights run from {lightest:.3g} to {weights.heaviest:.3g}, which is too wide a "
+            "range to add up each vertex's distances. Give the tiny ones 0, or drop the huge ones."
+        )
 
 
 def mean_distance(reached: Indices, sums: Floats, weights: Weights | None) -> float:

@@ -146,3 +146,11 @@ def test_acyclic_digraphs_are_swept(kind, monkeypatch):
     assert xd.harmonic_centrality(g, mode="out", **how) == near(harmonic)
     assert xd.average_path_length(g, **how) == near(mean)
     assert sum(swept) > 3 * np.count_nonzero(g.outdegree())
+
+
+@pytest.mark.parametrize("engine", ["igraph", "compiled"])
+def test_weights_too_far_apart_to_add_up_are_refused(engine):
+    g = igraph.Graph([(0, 1), (2, 3)])
+    with pytest.raises(xd.InputError, match="too wide a range"):
+        xd.closeness(g, weights=[1e300, 1e-300], engine=engine)
+    assert xd.closeness(g, weights=[1e300, 1], engine=engine) == near([1e-300, 1e-300, 1, 1])
