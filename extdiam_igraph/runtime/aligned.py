@@ -23,14 +23,14 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike, value: float = 0) -> NDArr
     return array
 
 
-def fresh(count: int, dtype: DTypeLike) -> NDArray[Any]:
+def fresh_floats(count: int) -> NDArray[np.float64]:
     """Like `np.empty`, but on huge pages where the array fills a good part of one.
 
     The first write to each small page costs a fault, and those can take longer than a fast search.
     """
-    size = count * np.dtype(dtype).itemsize
+    size = 8 * count
     if not _HUGE_PAGE // 4 <= size < _ADVISED_BYTES:
-        return np.empty(count, dtype)
+        return np.empty(count)
     memory = np.empty((math.ceil(size / _HUGE_PAGE) + 1) * _HUGE_PAGE, np.uint8)
     skip = -memory.ctypes.data % _HUGE_PAGE
-    return memory[skip : skip + size].view(dtype)
+    return memory[skip : skip + size].view(np.float64)

@@ -14,7 +14,6 @@ from extdiam_igraph.graph.weights import TIE
 from extdiam_igraph.methods.bounding.candidates import Candidates
 from extdiam_igraph.methods.bounding.landmarks import Landmark
 from extdiam_igraph.methods.state import Goal
-from extdiam_igraph.runtime.aligned import fresh
 
 #: If distances vary by less than this, any sources are close enough together to share a batch.
 _SMALL_WORLD = 12
@@ -163,7 +162,7 @@ class Moves:
     @cached_property
     def _scores(self) -> Lengths:
         """Room for a number for each vertex. Fresh memory would cost more than a pass over it."""
-        return fresh(self._part.n, self._part.upper.dtype)
+        return np.empty_like(self._part.upper)
 
     def _outermost(self, last: Lengths | None) -> int:
         """An open source of high upper bound that lies far along the row `last`."""

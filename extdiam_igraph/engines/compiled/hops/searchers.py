@@ -10,7 +10,7 @@ from extdiam_igraph.engines.compiled.hops.hop_counts import PLANES, Counters, Ho
 from extdiam_igraph.engines.compiled.simd.vectors import BLOCK, STAGED, WIDE_WORDS, vertex_list
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Indices, Ints, Lengths
-from extdiam_igraph.runtime.aligned import aligned, fresh
+from extdiam_igraph.runtime.aligned import aligned
 
 NARROW_LANES = 64
 WIDE_LANES = 64 * WIDE_WORDS
@@ -28,7 +28,7 @@ class HopSearcher:
         self._bit_scratch: dict[int, BitScratch] = {}
 
     def distances(self, source: int) -> tuple[Ints, int]:
-        distances = fresh(self._n, np.int32)
+        distances = np.empty(self._n, np.int32)
         return distances, bfs.breadth_first(self.graph, source, distances, self.bfs_scratch)
 
     def eccentricities(self, sources: Indices, farthest: Lengths, lanes: int) -> tuple[Ints, int]:
@@ -63,7 +63,7 @@ class HopSearcher:
     def bfs_scratch(self) -> bfs.BfsScratch:
         return bfs.BfsScratch(
             seen=np.empty(self._n, np.uint8),
-            queue=fresh(self._n + 1, np.uint32),
+            queue=vertex_list(self._n),
             waiting=vertex_list(self._n),
             staging=vertex_list(_STAGING),
             state=np.zeros(bfs.STEPS + 1, np.int64),

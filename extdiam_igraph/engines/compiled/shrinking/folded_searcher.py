@@ -19,7 +19,7 @@ from extdiam_igraph.engines.compiled.weights.weighted_searchers import (
 )
 from extdiam_igraph.graph.adjacency import Adjacency
 from extdiam_igraph.graph.arrays import Floats, Indices, Lengths, Mask
-from extdiam_igraph.runtime.aligned import aligned, fresh
+from extdiam_igraph.runtime.aligned import aligned, fresh_floats
 
 
 class Folded(NamedTuple):
@@ -60,7 +60,7 @@ class FoldedSearcher:
     def distances(self, source: int) -> tuple[Floats, int]:
         sources, steps = np.array([source], np.uint32), 0
         if self._reach_far(sources)[0]:
-            row = fresh(self._forward.n, np.float64)
+            row = fresh_floats(self._forward.n)
             finished = search_folded(self._graph, sources, row[:, None], None, np.inf, self._stop)
             steps = int(self._graph.scratch.counts[STEPS]) + self._folded.filling_steps
             if finished:
