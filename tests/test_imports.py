@@ -17,8 +17,9 @@ LAYERS = f"""
     {CORE}.errors {CORE}.arguments {CORE}.runtime {CORE}.jit {CORE}.graph {CORE}.engines
     {CORE}.structure {CORE}.methods {CORE}.run {CORE}.measures {CORE}.api {CORE}
     {CORE}.networkx_backend {CORE}.connect
-    {CONNECTORS}.connector_error {CONNECTORS}.loaded {CONNECTORS}.monitor {CONNECTORS}.storage
-    {CONNECTORS}.formats {CONNECTORS}.edges {CONNECTORS}.groups {CONNECTORS}.neo4j
+    {CONNECTORS}.connector_error {CONNECTORS}.sides {CONNECTORS}.loaded {CONNECTORS}.monitor
+    {CONNECTORS}.storage {CONNECTORS}.formats {CONNECTORS}.edges {CONNECTORS}.groups
+    {CONNECTORS}.neo4j
     {CONNECTORS}.jobs {CONNECTORS}.spark {CONNECTORS}.api {CONNECTORS}
     {CORE}.cli
 """.split()

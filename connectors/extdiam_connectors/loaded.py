@@ -39,6 +39,6 @@ class LoadedGraph:
 
     def _targets(self) -> Any:
         """A group's graph has only its ids, such as "target:7", to show the sides."""
-        from extdiam_connectors.edges.sides import SIDES, target_side
+        from extdiam_connectors.sides import SIDES, target_side
 
         return target_side(self.graph.ids, [SIDES]) if self.is_target is None else self.is_target

@@ -6,7 +6,7 @@ from itertools import chain
 import pyarrow as pa
 
 from extdiam_connectors.edges.rows import Rows
-from extdiam_connectors.edges.sides import SIDES, have_prefix
+from extdiam_connectors.sides import SIDES, have_prefix
 from extdiam_igraph import InputError
 from extdiam_igraph.connect.headers import vertex_candidates
 from extdiam_igraph.connect.values import compute as pc

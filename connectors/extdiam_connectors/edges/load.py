@@ -11,9 +11,9 @@ from extdiam_connectors.edges.own_types import own_id_type
 from extdiam_connectors.edges.rows import Rows, check_present, describe
 from extdiam_connectors.edges.scan import locate, scan, scan_nodes
 from extdiam_connectors.edges.schema import keep_spaces_apart, stored_types
-from extdiam_connectors.edges.sides import Sides, target_side
 from extdiam_connectors.formats.reading import Reading, TableOptions
 from extdiam_connectors.loaded import LoadedGraph
+from extdiam_connectors.sides import Sides, target_side
 from extdiam_connectors.storage.files import Source
 from extdiam_igraph import InputError
 from extdiam_igraph.arguments import ASSUMED

@@ -7,13 +7,13 @@ from functools import partial
 import pyarrow as pa
 
 from extdiam_connectors.edges.picking import is_header, pick_columns
-from extdiam_connectors.edges.sides import SIDES, Sides, have_prefix, prefixed
 from extdiam_connectors.formats.arrow import row_place
 from extdiam_connectors.formats.catalog import Format
 from extdiam_connectors.formats.detection import open_as
 from extdiam_connectors.formats.logged import as_logged
 from extdiam_connectors.formats.raw import MATRIX_SIDES, Part, RawBatch, RawTable
 from extdiam_connectors.formats.reading import Reading
+from extdiam_connectors.sides import SIDES, Sides, have_prefix, prefixed
 from extdiam_connectors.storage.files import DataFile
 from extdiam_igraph import InputError
 from extdiam_igraph.connect.values import (

@@ -17,8 +17,8 @@ from extdiam_connectors.edges.own_types import (
     with_own_types,
 )
 from extdiam_connectors.edges.rows import Rows
-from extdiam_connectors.edges.sides import prefixed
 from extdiam_connectors.formats.reading import Reading
+from extdiam_connectors.sides import prefixed
 from extdiam_igraph import InputError
 from extdiam_igraph.connect.values import common_type, joined, joined_weights
 from extdiam_igraph.connect.values import compute as pc
